@@ -1,0 +1,105 @@
+#include "shm_layer/segment.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static atomic_int mapped_segments;
+
+static int map(ls_segment *segment, int descriptor, size_t bytes)
+{
+    int error = ENOMEM;
+    if (atomic_fetch_add(&mapped_segments, 1) < LS_SEGMENT_LIMIT) {
+        void *base =
+            mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_POPULATE, descriptor, 0);
+        if (base != MAP_FAILED) {
+            *segment = (ls_segment){base, bytes};
+            return 0;
+        }
+        error = errno;
+    }
+    atomic_fetch_sub(&mapped_segments, 1);
+    return error;
+}
+
+/* Reserving every page now turns a later SIGBUS into an error here. */
+static int reserve(int descriptor, size_t bytes)
+{
+    int error;
+    do
+        error = posix_fallocate(descriptor, 0, (off_t)bytes);
+    while (error == EINTR);
+    return error;
+}
+
+int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer)
+{
+    *offer = (ls_segment_offer){0};
+    int descriptor = memfd_create("lockstep", MFD_CLOEXEC);
+    if (descriptor < 0)
+        return errno;
+    struct stat file = {0};
+    int error = fchmod(descriptor, S_IRUSR | S_IWUSR) || fstat(descriptor, &file) ? errno : 0;
+    if (!error)
+        error = reserve(descriptor, bytes);
+    if (!error)
+        error = map(segment, descriptor, bytes);
+    if (error)
+        close(descriptor);
+    else
+        *offer = (ls_segment_offer){file.st_dev, file.st_ino, bytes, getpid(), descriptor};
+    return error;
+}
+
+/* In another PID namespace the offer's numbers can lead to an unrelated file. */
+static int check_identity(int handle, const ls_segment_offer *offer)
+{
+    struct stat file;
+    if (fstat(handle, &file))
+        return errno;
+    bool same = S_ISREG(file.st_mode) && file.st_dev == offer->device &&
+                file.st_ino == offer->inode && (uint64_t)file.st_size == offer->bytes &&
+                file.st_nlink == 0 && file.st_uid == geteuid();
+    return same ? 0 : ESTALE;
+}
+
+int ls_segment_attach(ls_segment *segment, const ls_segment_offer *offer)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/fd/%d", offer->process, offer->descriptor);
+    /* O_PATH pins the file without opening it, so the one checked is the one opened. */
+    int handle = open(path, O_PATH | O_CLOEXEC);
+    if (handle < 0)
+        return errno;
+    int error = check_identity(handle, offer);
+    if (!error) {
+        snprintf(path, sizeof path, "/proc/self/fd/%d", handle);
+        int descriptor = open(path, O_RDWR | O_CLOEXEC);
+        error = descriptor < 0 ? errno : map(segment, descriptor, offer->bytes);
+        if (descriptor >= 0)
+            close(descriptor);
+    }
+    close(handle);
+    return error;
+}
+
+void ls_segment_withdraw(ls_segment_offer *offer)
+{
+    if (offer->bytes)
+        close(offer->descriptor);
+    offer->bytes = 0;
+}
+
+void ls_segment_detach(ls_segment *segment)
+{
+    if (!segment->base)
+        return;
+    munmap(segment->base, segment->bytes);
+    atomic_fetch_sub(&mapped_segments, 1);
+    segment->base = NULL;
+}

@@ -1,0 +1,76 @@
+/* How one thread waits: it spins while it has its CPU to itself, makes way when it does not,
+ * and drives the caller's progress function throughout. */
+#ifndef LS_WAITER_H
+#define LS_WAITER_H
+
+#include "shm_layer/cache_line.h"
+#include "shm_layer/contention.h"
+#include "shm_layer/outcome.h"
+#include "shm_layer/room.h"
+
+typedef enum { LS_WAIT_AUTO, LS_WAIT_SPIN, LS_WAIT_YIELD, LS_WAIT_SLEEP } ls_wait_mode;
+
+typedef struct {
+    const ls_room *room; /* NULL if unused */
+    int self;
+} ls_seat;
+
+typedef struct {
+    /* Optional. Returns true if it found work. It must not yield the CPU. */
+    bool (*progress)(void *context);
+    /* Optional. Called about once a millisecond. Returns false to give up. */
+    bool (*watch)(void *context, int64_t waited);
+    void *context;
+} ls_chores;
+
+typedef struct {
+    ls_wait_mode mode;
+    ls_chores chores;
+    bool timed;     /* measure each wait */
+    int64_t waited; /* nanoseconds, of the latest timed wait */
+
+    ls_bells *bells; /* NULL where nobody rings */
+    ls_seat seats[2];
+    bool seats_show_all; /* everyone who could hold us up is in the seats' rooms */
+    bool peers_forward;  /* those who have arrived still need a CPU to pass signals on */
+    bool follows_remote; /* our release comes from an agent that talks to other nodes */
+
+    bool shares_cpu;
+    ls_contention contention;
+} ls_waiter;
+
+/* What is awaited. Lane and episode serve to tell who has yet to arrive. */
+typedef struct {
+    ls_outcome (*poll)(void *subject);
+    void *subject;
+    int lane;
+    ls_episode episode;
+} ls_goal;
+
+/* About a microsecond, which is all that a wait takes when everyone arrives together. */
+enum { LS_QUICK_POLLS = 32 };
+
+ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome state, int polls);
+
+/* The time of so many quick polls. Reading the clock would cost as much as the wait. */
+int64_t ls_quick_poll_time(int polls);
+
+/* Polls until the goal is done or has failed, or until the watch gives up. */
+static inline ls_outcome ls_wait(ls_waiter *waiter, ls_goal goal)
+{
+    int polls = 0;
+    ls_outcome state = goal.poll(goal.subject);
+    while (state > LS_DONE && state != LS_AWAITS_MESSAGE && !waiter->shares_cpu &&
+           polls < LS_QUICK_POLLS) {
+        ls_relax();
+        polls++;
+        state = goal.poll(goal.subject);
+    }
+    if (state > LS_DONE)
+        return ls_wait_at_length(waiter, &goal, state, polls);
+    if (waiter->timed)
+        waiter->waited = ls_quick_poll_time(polls);
+    return state;
+}
+
+#endif
