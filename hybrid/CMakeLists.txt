@@ -1,0 +1,33 @@
+add_library(ls_levels STATIC exchange.c lane.c messenger.c outbox.c placement.c settings.c team.c
+            text.c tuning.c wiring.c)
+target_link_libraries(ls_levels PUBLIC ls_shm)
+set_target_properties(ls_levels PROPERTIES C_VISIBILITY_PRESET hidden)
+
+add_library(ls_forms OBJECT library/barrier.c library/errors.c library/forms.c library/missing.c
+            library/threads.c)
+
+# lockstep_threads needs no MPI. lockstep is the same plus the barriers that span ranks.
+foreach(library lockstep lockstep_threads)
+    add_library(${library} SHARED $<TARGET_OBJECTS:ls_forms>)
+    add_library(Lockstep::${library} ALIAS ${library})
+    target_link_libraries(${library} PRIVATE ls_levels)
+    target_include_directories(${library} INTERFACE
+        "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>" $<INSTALL_INTERFACE:include>)
+    target_link_options(${library} PRIVATE
+        "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/library/exports.map"
+        LINKER:-Bsymbolic-functions)
+    set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
+                          LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
+endforeach()
+
+if(LOCKSTEP_HAS_MPI)
+    add_library(ls_muster STATIC muster.c)
+    target_link_libraries(ls_muster PUBLIC ls_levels ls_grouping)
+    set_target_properties(ls_muster PROPERTIES C_VISIBILITY_PRESET hidden)
+
+    target_sources(lockstep PRIVATE library/census.c library/mpi_transport.c library/ranks.c
+                   library/topology.c)
+    target_link_libraries(lockstep PRIVATE ls_muster PUBLIC MPI::MPI_C)
+    # For C++ callers: with this, mpi.h does not ask for a library of C++ bindings.
+    target_compile_definitions(lockstep INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()

@@ -1,0 +1,131 @@
+/* The life of a barrier, from its options to lockstep_free. */
+#include "hybrid/library/barrier.h"
+
+#include "shm_layer/clock.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A caller built for a later release may pass more fields, as long as it leaves them unset. */
+static int copy_options(const lockstep_options *given, lockstep_options *options)
+{
+    *options = (lockstep_options)LOCKSTEP_OPTIONS_INIT;
+    if (!given)
+        return 0;
+    const size_t first_release_size = offsetof(lockstep_options, reserved) + sizeof(int);
+    const size_t implausible_size = 4096;
+    if (given->size < first_release_size || given->size > implausible_size || given->reserved)
+        return LOCKSTEP_ERR_OPTIONS_SIZE;
+    for (size_t i = sizeof *options; i < given->size; i++)
+        if (((const unsigned char *)given)[i])
+            return LOCKSTEP_ERR_OPTIONS_SIZE;
+    memcpy(options, given, given->size < sizeof *options ? given->size : sizeof *options);
+    return 0;
+}
+
+const char *lockstep_algorithm_name(int index)
+{
+    return index >= 0 && index < LS_ALGORITHM_COUNT ? ls_algorithms[index].name : NULL;
+}
+
+static bool read_algorithm(const char *name, int *algorithm)
+{
+    return !name || ls_algorithm_find(name, algorithm);
+}
+
+static int read_settings(const lockstep_options *options, ls_settings *settings)
+{
+    if (!read_algorithm(options->algorithm, &settings->algorithm) ||
+        !read_algorithm(options->thread_algorithm, &settings->thread_algorithm) ||
+        !read_algorithm(options->shm_algorithm, &settings->shm_algorithm))
+        return LOCKSTEP_ERR_ALGORITHM;
+    if (!ls_radix_valid(options->radix))
+        return LOCKSTEP_ERR_RADIX;
+    if (options->wait && !ls_wait_find(options->wait, &settings->wait))
+        return LOCKSTEP_ERR_WAIT;
+    settings->radix = options->radix;
+    settings->shm = !options->messages_only;
+    return options->timeout >= 0 ? 0 : LOCKSTEP_ERR_ARGUMENT;
+}
+
+int ls_barrier_prepare(int threads, const lockstep_options *given, lockstep_barrier **result,
+                       lockstep_options *options, ls_team_spec *spec)
+{
+    *spec = (ls_team_spec){.settings = LS_DEFAULT_SETTINGS,
+                           .threads = threads,
+                           .lanes = LS_MOST_LANES,
+                           .first_split_lane = LS_LANE_CHECKPOINT};
+    if (result)
+        *result = NULL;
+    int error = copy_options(given, options);
+    if (!error && (!result || threads < 1))
+        error = LOCKSTEP_ERR_ARGUMENT;
+    return error ? error : read_settings(options, &spec->settings);
+}
+
+lockstep_barrier *ls_barrier_new(int threads, const lockstep_options *options)
+{
+    lockstep_barrier *barrier = ls_allocate_lines(sizeof *barrier);
+    if (!barrier)
+        return NULL;
+    const double forever = 1e9;
+    if (options->timeout > 0 && options->timeout < forever)
+        barrier->timeout = (int64_t)(options->timeout * LS_SECOND) + 1;
+    barrier->callers = ls_allocate_lines((size_t)threads * sizeof(ls_caller *));
+    for (; barrier->callers && barrier->threads < threads; barrier->threads++) {
+        ls_caller *caller = ls_allocate_lines(sizeof *caller);
+        if (!caller)
+            break;
+        caller->barrier = barrier;
+        barrier->callers[barrier->threads] = caller;
+    }
+    if (barrier->threads == threads)
+        return barrier;
+    ls_barrier_delete(barrier);
+    return NULL;
+}
+
+static bool within_timeout(void *context, int64_t waited)
+{
+    const ls_caller *caller = context;
+    lockstep_barrier *barrier = caller->barrier;
+    if (barrier->rank_calls && caller == barrier->callers[0])
+        barrier->rank_calls->answer(barrier);
+    return waited < barrier->timeout;
+}
+
+void ls_barrier_adopt(lockstep_barrier *barrier, ls_team *team)
+{
+    barrier->team = team;
+    for (int thread = 0; thread < barrier->threads; thread++) {
+        ls_caller *caller = barrier->callers[thread];
+        caller->member = ls_team_member(team, thread);
+        caller->member->waiter.chores.context = caller;
+        caller->member->waiter.chores.watch = barrier->timeout ? within_timeout : NULL;
+    }
+}
+
+void ls_barrier_delete(lockstep_barrier *barrier)
+{
+    if (!barrier)
+        return;
+    ls_team_destroy(barrier->team);
+    for (int thread = 0; thread < barrier->threads; thread++) {
+        free(barrier->callers[thread]);
+        if (barrier->thread_neighbors)
+            free(barrier->thread_neighbors[thread].list);
+    }
+    free(barrier->thread_neighbors);
+    free(barrier->callers);
+    free(barrier);
+}
+
+int lockstep_free(lockstep_barrier **barrier)
+{
+    if (!barrier)
+        return LOCKSTEP_ERR_ARGUMENT;
+    int error = *barrier && (*barrier)->rank_calls ? (*barrier)->rank_calls->release(*barrier) : 0;
+    ls_barrier_delete(*barrier);
+    *barrier = NULL;
+    return error;
+}

@@ -1,0 +1,142 @@
+/* A rank that times out returns to its program and can no longer be asked. So it tells every
+ * rank how far it has come before it returns. Those still waiting reply when asked. */
+#include "hybrid/library/ranks.h"
+#include "shm_layer/clock.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { CENSUS_CHANNEL = LS_CHANNEL_COUNT };
+#define TIME_TO_REPLY (300 * LS_MILLISECOND)
+
+static ls_attendance own_attendance(const lockstep_barrier *barrier)
+{
+    ls_attendance own = {.known = true};
+    for (int lane = 0; lane < LS_MOST_LANES; lane++) {
+        own.episodes[lane] = barrier->callers[0]->member->lanes[lane].arrived;
+        for (int thread = 1; thread < barrier->threads; thread++)
+            while (!ls_room_has_announced(&barrier->team->thread_room, thread, lane,
+                                          own.episodes[lane]))
+                own.episodes[lane]--;
+    }
+    return own;
+}
+
+static void send_note(ls_ranks *ranks, int peer, ls_attendance note)
+{
+    ls_outbox_post(&ranks->outbox, &ranks->transport.base,
+                   (ls_message){peer, CENSUS_CHANNEL, &note, sizeof note});
+}
+
+static void record(ls_ranks *ranks, int peer, const ls_attendance *note)
+{
+    if (!ranks->heard)
+        ranks->heard = calloc((size_t)ranks->transport.base.size, sizeof *ranks->heard);
+    if (ranks->heard)
+        ranks->heard[peer] = *note;
+}
+
+void ls_census_answer(lockstep_barrier *barrier)
+{
+    ls_ranks *ranks = barrier->ranks;
+    ls_attendance note;
+    ls_message message = {.channel = CENSUS_CHANNEL, .data = &note, .bytes = sizeof note};
+    while (ls_mpi_transport_take(&ranks->transport, &message) == LS_DONE && message.peer >= 0) {
+        record(ranks, message.peer, &note);
+        if (note.wants_reply)
+            send_note(ranks, message.peer, own_attendance(barrier));
+    }
+    ls_outbox_tidy(&ranks->outbox, &ranks->transport.base);
+}
+
+static bool awaits(const ls_ranks *ranks, int peer)
+{
+    return peer != ranks->transport.base.rank &&
+           (!ranks->neighbors_only || ls_peers_find(&ranks->neighbors, peer) >= 0);
+}
+
+/* The peer's place in the node's room, or -1. */
+static int seat_of(const lockstep_barrier *barrier, int peer)
+{
+    return barrier->team->segment.base ? ls_peers_find(&barrier->ranks->locals, peer) : -1;
+}
+
+static void tell_everyone(lockstep_barrier *barrier, ls_attendance note)
+{
+    ls_ranks *ranks = barrier->ranks;
+    for (int peer = 0; peer < ranks->transport.base.size; peer++)
+        if (awaits(ranks, peer) && seat_of(barrier, peer) < 0)
+            send_note(ranks, peer, note);
+}
+
+void ls_census_report_timeout(lockstep_barrier *barrier)
+{
+    ls_ranks *ranks = barrier->ranks;
+    ls_attendance own = own_attendance(barrier);
+    if (memcmp(&own, &ranks->told, sizeof own) == 0)
+        return;
+    ranks->told = own;
+    tell_everyone(barrier, own);
+    /* A first message to a peer leaves only once both ends have made progress. */
+    int64_t deadline = ls_now() + TIME_TO_REPLY;
+    while (ranks->outbox.letters && ls_now() < deadline)
+        ls_census_answer(barrier);
+}
+
+/* A neighbor that has signalled may be far away in its program, and silent. */
+static bool has_signalled(ls_messenger *messenger, int peer, ls_episode episode)
+{
+    if (!messenger->requests || messenger->episode != episode)
+        return false;
+    for (int i = 0; i < messenger->posted; i++) {
+        const ls_move *move = &messenger->schedule->moves[i];
+        if (move->action == LS_AWAIT && move->peer == peer)
+            return ls_request_test(messenger->transport, &messenger->requests[i]) == LS_DONE;
+    }
+    return false;
+}
+
+static bool is_absent(const ls_caller *caller, int thread, int peer)
+{
+    const lockstep_barrier *barrier = caller->barrier;
+    const ls_ranks *ranks = barrier->ranks;
+    int index = caller->awaited_lane;
+    ls_lane *lane = &caller->member->lanes[index];
+    if (!awaits(ranks, peer))
+        return false;
+    int seat = seat_of(barrier, peer);
+    if (seat >= 0)
+        return !ls_room_has_announced(&barrier->team->node_room, seat, index, lane->arrived);
+    if (thread != 0)
+        return false;
+    const ls_attendance *heard = ranks->heard ? &ranks->heard[peer] : NULL;
+    if (heard && heard->known && ls_reached(heard->episodes[index], lane->arrived))
+        return false;
+    return !(ranks->neighbors_only && has_signalled(&lane->messenger, peer, lane->arrived));
+}
+
+static void ask_everyone(lockstep_barrier *barrier)
+{
+    ls_attendance question = own_attendance(barrier);
+    question.wants_reply = true;
+    tell_everyone(barrier, question);
+    struct timespec pause = ls_timespec(LS_MILLISECOND);
+    for (int64_t deadline = ls_now() + TIME_TO_REPLY; ls_now() < deadline;) {
+        ls_census_answer(barrier);
+        nanosleep(&pause, NULL);
+    }
+}
+
+void ls_census_add_absent(const ls_caller *caller, int thread, ls_absentees *absentees)
+{
+    lockstep_barrier *barrier = caller->barrier;
+    const ls_transport *transport = &barrier->ranks->transport.base;
+    if (thread == 0 && (!barrier->team->choice.shm || barrier->team->extent.nodes > 1))
+        ask_everyone(barrier);
+    for (int peer = 0; peer < transport->size; peer++) {
+        if (peer == transport->rank)
+            ls_add_absent_threads(caller, peer, thread, absentees);
+        else if (is_absent(caller, thread, peer))
+            ls_add_absentee(absentees, peer, LOCKSTEP_SOME_THREAD);
+    }
+}

@@ -1,0 +1,147 @@
+/* The plain, fuzzy and two-phase forms, which are the same on every kind of barrier. */
+#include "hybrid/library/barrier.h"
+
+static ls_outcome advance_lanes_but(const ls_caller *caller, int skipped)
+{
+    for (int index = 0; index < LS_MOST_LANES; index++) {
+        ls_lane *lane = &caller->member->lanes[index];
+        ls_outcome state = index != skipped && ls_lane_busy(lane) ? ls_lane_poll(lane) : LS_DONE;
+        if (state < LS_DONE)
+            return state;
+    }
+    return LS_DONE;
+}
+
+ls_outcome ls_caller_advance(const ls_caller *caller)
+{
+    return advance_lanes_but(caller, -1);
+}
+
+/* The other lanes move too: a peer may be held in one of them, waiting for us to pass a signal. */
+static inline ls_outcome poll_awaited_lane(void *subject)
+{
+    const ls_caller *caller = subject;
+    ls_outcome state = ls_lane_poll(&caller->member->lanes[caller->awaited_lane]);
+    if (state <= LS_DONE)
+        return state;
+    ls_outcome others = advance_lanes_but(caller, caller->awaited_lane);
+    return others < LS_DONE ? others : state;
+}
+
+/* Waits for the lane's latest episode, which may have passed already. */
+static int await(ls_caller *caller, int index)
+{
+    const ls_lane *lane = &caller->member->lanes[index];
+    caller->awaited_lane = index;
+    ls_outcome state = LS_DONE;
+    if (ls_lane_busy(lane))
+        state = ls_wait(&caller->member->waiter,
+                        (ls_goal){poll_awaited_lane, caller, index, lane->arrived});
+    caller->timed_out[index] = state == LS_GAVE_UP;
+    if (state == LS_DONE)
+        return 0;
+    lockstep_barrier *barrier = caller->barrier;
+    if (state == LS_GAVE_UP && barrier->rank_calls && caller == barrier->callers[0])
+        barrier->rank_calls->report_timeout(barrier);
+    return ls_error_of(state);
+}
+
+/* Polling once sends the first messages. Without any, it would only fetch a line too early. */
+static int announce(ls_caller *caller, int index)
+{
+    ls_lane *lane = &caller->member->lanes[index];
+    ls_lane_arrive(lane);
+    return lane->messenger.requests ? ls_error_of(ls_lane_poll(lane)) : 0;
+}
+
+static int depart(ls_caller *caller)
+{
+    int error = await(caller, LS_LANE_FUZZY);
+    caller->departure_due = error != 0;
+    return error;
+}
+
+int lockstep_wait(lockstep_barrier *barrier, int thread)
+{
+    int error = ls_check_caller(barrier, thread);
+    if (error)
+        return error;
+    ls_caller *caller = barrier->callers[thread];
+    if (!caller->departure_due)
+        ls_lane_arrive(&caller->member->lanes[LS_LANE_FUZZY]);
+    else if (!caller->timed_out[LS_LANE_FUZZY])
+        return LOCKSTEP_ERR_ORDER;
+    return depart(caller);
+}
+
+static int check_turn(const lockstep_barrier *barrier, int thread, bool departure_due)
+{
+    int error = ls_check_caller(barrier, thread);
+    if (!error && barrier->callers[thread]->departure_due != departure_due)
+        error = LOCKSTEP_ERR_ORDER;
+    return error;
+}
+
+int lockstep_arrive(lockstep_barrier *barrier, int thread)
+{
+    int error = check_turn(barrier, thread, false);
+    if (error)
+        return error;
+    barrier->callers[thread]->departure_due = true;
+    return announce(barrier->callers[thread], LS_LANE_FUZZY);
+}
+
+int lockstep_test(lockstep_barrier *barrier, int thread, int *all_arrived)
+{
+    int error = all_arrived ? check_turn(barrier, thread, true) : LOCKSTEP_ERR_ARGUMENT;
+    if (!error)
+        error = lockstep_progress(barrier, thread);
+    if (!error)
+        *all_arrived = !ls_lane_busy(&barrier->callers[thread]->member->lanes[LS_LANE_FUZZY]);
+    return error;
+}
+
+int lockstep_depart(lockstep_barrier *barrier, int thread)
+{
+    int error = check_turn(barrier, thread, true);
+    return error ? error : depart(barrier->callers[thread]);
+}
+
+/* Each phase announces itself in its own lane and waits in the other's. */
+static int pass_phase(lockstep_barrier *barrier, int thread, int own_lane, int other_lane)
+{
+    int error = ls_check_caller(barrier, thread);
+    if (error)
+        return error;
+    ls_caller *caller = barrier->callers[thread];
+    if (caller->decision_due != (own_lane == LS_LANE_DECISION))
+        return LOCKSTEP_ERR_ORDER;
+    if (!caller->timed_out[other_lane])
+        error = announce(caller, own_lane);
+    if (!error)
+        error = await(caller, other_lane);
+    if (!error)
+        caller->decision_due = !caller->decision_due;
+    return error;
+}
+
+int lockstep_checkpoint(lockstep_barrier *barrier, int thread)
+{
+    return pass_phase(barrier, thread, LS_LANE_CHECKPOINT, LS_LANE_DECISION);
+}
+
+int lockstep_decision_point(lockstep_barrier *barrier, int thread)
+{
+    return pass_phase(barrier, thread, LS_LANE_DECISION, LS_LANE_CHECKPOINT);
+}
+
+int lockstep_progress(lockstep_barrier *barrier, int thread)
+{
+    int error = ls_check_caller(barrier, thread);
+    if (error)
+        return error;
+    const ls_caller *caller = barrier->callers[thread];
+    if (barrier->rank_calls && thread == 0)
+        barrier->rank_calls->answer(barrier);
+    return ls_error_of(ls_caller_advance(caller));
+}
