@@ -1,0 +1,75 @@
+# Decides whether the component can be built, and defines the target lockstep_ompi_internals.
+include(CheckCSourceCompiles)
+
+function(lockstep_leave_out_component reason remedy)
+    message(NOTICE "\nLockstep: ${reason}\nThe coll component and lockstep-exec are left out. "
+                   "The library and the benchmark are still built.\n${remedy}\n")
+endfunction()
+
+find_file(LOCKSTEP_MPI_HEADER mpi.h HINTS ${MPI_C_HEADER_DIR} ${MPI_C_INCLUDE_DIRS}
+          ${MPI_C_COMPILER_INCLUDE_DIRS})
+file(STRINGS "${LOCKSTEP_MPI_HEADER}" defines REGEX "^#define OMPI_(MAJOR|MINOR|RELEASE)_VERSION")
+string(REGEX MATCHALL "[0-9]+" numbers "${defines}")
+string(JOIN "." LOCKSTEP_OMPI_VERSION ${numbers})
+
+if(NOT LOCKSTEP_OMPI_VERSION)
+    lockstep_leave_out_component("${MPI_C_COMPILER} is not Open MPI."
+        "To get them, configure a new build folder with -DMPI_C_COMPILER=/path/to/openmpi/mpicc.")
+    return()
+endif()
+if(NOT LOCKSTEP_OMPI_VERSION MATCHES "^(4\\.1|5\\.0)\\.")
+    lockstep_leave_out_component("Open MPI ${LOCKSTEP_OMPI_VERSION} is not supported."
+        "To get them, use Open MPI 4.1 or 5.0.")
+    return()
+endif()
+
+get_filename_component(public "${LOCKSTEP_MPI_HEADER}" DIRECTORY)
+if(NOT EXISTS "${public}/openmpi/ompi/mca/coll/coll.h")
+    lockstep_leave_out_component(
+        "Open MPI ${LOCKSTEP_OMPI_VERSION} was installed without its internal headers."
+        "To get them, configure Open MPI with --with-devel-headers, or install libopenmpi-dev.")
+    return()
+endif()
+
+set(folders "${public}/openmpi" ${HWLOC_INCLUDE_DIR})
+# Where Open MPI keeps the headers of the libraries that it bundles.
+file(GLOB bundled "${public}/openmpi/opal/mca/hwloc/hwloc*/hwloc/include"
+     "${public}/openmpi/opal/mca/event/libevent*/libevent"
+     "${public}/openmpi/opal/mca/event/libevent*/libevent/include")
+list(APPEND folders ${bundled})
+if(LOCKSTEP_OMPI_VERSION VERSION_GREATER_EQUAL 5)
+    list(APPEND folders "${PROJECT_SOURCE_DIR}/coll_barrier/ompi5_headers")
+    if(PKG_CONFIG_FOUND AND NOT EXISTS "${public}/pmix.h")
+        pkg_check_modules(PMIX QUIET pmix)
+        list(APPEND folders ${PMIX_INCLUDE_DIRS})
+    endif()
+endif()
+
+get_filename_component(libraries "${MPI_mpi_LIBRARY}" DIRECTORY)
+find_library(LOCKSTEP_OPAL_LIBRARY open-pal HINTS "${libraries}")
+add_library(lockstep_ompi_internals INTERFACE)
+target_include_directories(lockstep_ompi_internals SYSTEM INTERFACE ${folders})
+target_link_libraries(lockstep_ompi_internals INTERFACE MPI::MPI_C ${LOCKSTEP_OPAL_LIBRARY})
+
+set(CMAKE_REQUIRED_INCLUDES ${PROJECT_SOURCE_DIR} ${folders})
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C ${LOCKSTEP_OPAL_LIBRARY})
+set(CMAKE_REQUIRED_DEFINITIONS -D_GNU_SOURCE)
+check_c_source_compiles("#include \"coll_barrier/ompi.h\"\nint main(void) { return 0; }"
+                        LOCKSTEP_OMPI_HEADERS_COMPILE)
+unset(CMAKE_REQUIRED_INCLUDES)
+unset(CMAKE_REQUIRED_LIBRARIES)
+unset(CMAKE_REQUIRED_DEFINITIONS)
+if(NOT LOCKSTEP_OMPI_HEADERS_COMPILE)
+    unset(LOCKSTEP_OMPI_HEADERS_COMPILE CACHE)
+    lockstep_leave_out_component("Open MPI's internal headers do not compile."
+        "They need those of libevent, hwloc and PMIx (Debian: libevent-dev libpmix-dev pkg-config).")
+    return()
+endif()
+
+lockstep_beside_mpicc(LOCKSTEP_OMPI_INFO ompi_info)
+execute_process(COMMAND ${LOCKSTEP_OMPI_INFO} --path sysconfdir --parsable
+                OUTPUT_VARIABLE LOCKSTEP_OMPI_SYSCONFDIR OUTPUT_STRIP_TRAILING_WHITESPACE
+                ERROR_QUIET)
+string(REPLACE "path:sysconfdir:" "" LOCKSTEP_OMPI_SYSCONFDIR "${LOCKSTEP_OMPI_SYSCONFDIR}")
+set(LOCKSTEP_HAS_COMPONENT ON)
+message(STATUS "Lockstep: building the component for Open MPI ${LOCKSTEP_OMPI_VERSION}")

@@ -1,0 +1,84 @@
+/* The entry points that Open MPI finds by name. */
+#include "coll_barrier/module.h"
+#include "coll_barrier/parameters.h"
+#include "coll_barrier/pvars.h"
+#include "coll_barrier/report.h"
+#include "coll_barrier/request_queue.h"
+#include "coll_barrier/roll_call.h"
+#include "coll_barrier/say.h"
+#include "coll_barrier/startup.h"
+
+__attribute__((visibility("default"))) extern cb_ompi_component mca_coll_barrier_component;
+
+static bool in_use;
+
+static int register_component(void)
+{
+    if (!cb_release_matches())
+        return OMPI_ERR_NOT_AVAILABLE;
+    cb_parameters_register(&mca_coll_barrier_component.collm_version);
+    cb_pvars_register(&mca_coll_barrier_component.collm_version);
+    return OMPI_SUCCESS;
+}
+
+static int open_component(void)
+{
+    cb_startup_publish();
+    return OMPI_SUCCESS;
+}
+
+static int close_component(void)
+{
+    if (in_use) {
+        cb_request_queue_close();
+        cb_roll_call_close();
+        cb_report_close();
+    }
+    in_use = false;
+    cb_parameters_free();
+    return OMPI_SUCCESS;
+}
+
+static int query_process(bool progress_threads, bool mpi_threads)
+{
+    (void)progress_threads;
+    (void)mpi_threads;
+    if (cb_parameters.priority < 0)
+        return OMPI_ERR_NOT_AVAILABLE;
+    cb_startup_check_parameters();
+    /* Shared memory would not notice a dead peer or a revoked communicator. */
+    if (cb_ompi_is_fault_tolerant()) {
+        if (cb_parameters.verbose > 0 && OMPI_PROC_MY_NAME->vpid == 0)
+            cb_say("fault tolerance is on, so the stock barrier runs");
+        return OMPI_ERR_NOT_AVAILABLE;
+    }
+    in_use = true;
+    if (cb_parameters.report)
+        cb_timing = true;
+    return OMPI_SUCCESS;
+}
+
+static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int *priority)
+{
+    if (comm == &ompi_mpi_comm_world.comm) {
+        if (ompi_comm_size(comm) > 1)
+            cb_startup_check_peers(comm);
+        cb_roll_call_use_world();
+        if (cb_parameters.report)
+            cb_report_arrange();
+    }
+    if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2)
+        return NULL;
+    *priority = cb_parameters.priority;
+    return cb_module_new();
+}
+
+cb_ompi_component mca_coll_barrier_component = {
+    .collm_version = {CB_OMPI_COLL_VERSION, .mca_component_name = "barrier",
+                      MCA_BASE_MAKE_VERSION(component, LOCKSTEP_VERSION_MAJOR,
+                                            LOCKSTEP_VERSION_MINOR, LOCKSTEP_VERSION_PATCH),
+                      .mca_open_component = open_component, .mca_close_component = close_component,
+                      .mca_register_component_params = register_component},
+    .collm_init_query = query_process,
+    .collm_comm_query = query_communicator,
+};

@@ -1,0 +1,14 @@
+/* Messages for the user. Each is one write, so that those of several ranks do not mix. */
+#ifndef CB_SAY_H
+#define CB_SAY_H
+
+#include <stdbool.h>
+
+__attribute__((format(printf, 1, 2))) void cb_say(const char *format, ...);
+
+/* Ends the job during start-up. When every rank is likely to find the same fault, pass
+ * first = true on one of them: the others wait for the launcher to stop them, and speak only
+ * if it does not. */
+__attribute__((format(printf, 2, 3), noreturn)) void cb_stop(bool first, const char *format, ...);
+
+#endif

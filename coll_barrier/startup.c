@@ -1,0 +1,89 @@
+#include "coll_barrier/startup.h"
+
+#include "coll_barrier/parameters.h"
+#include "coll_barrier/say.h"
+
+#define TEXT_OF(number) #number
+#define RELEASE_TEXT(major, minor, patch) TEXT_OF(major) "." TEXT_OF(minor) "." TEXT_OF(patch)
+#ifndef CB_BUILT_FOR
+#define CB_BUILT_FOR RELEASE_TEXT(OMPI_MAJOR_VERSION, OMPI_MINOR_VERSION, OMPI_RELEASE_VERSION)
+#endif
+
+static char parameter_fault[512];
+
+bool cb_release_matches(void)
+{
+    static const char expected[] = "Open MPI v" CB_BUILT_FOR;
+    char running[MPI_MAX_LIBRARY_VERSION_STRING] = "";
+    int length;
+    PMPI_Get_library_version(running, &length);
+    running[strcspn(running, ",")] = '\0';
+    const char *suffix = running + strlen(expected);
+    if (strncmp(running, expected, strlen(expected)) == 0 && (*suffix < '0' || *suffix > '9'))
+        return true;
+    static bool said;
+    const char *rank = getenv("PMIX_RANK");
+    if (!said && (!rank || strcmp(rank, "0") == 0))
+        cb_say("built for Open MPI " CB_BUILT_FOR " but loaded by %s, so it steps aside and the "
+               "stock barrier runs. Rebuild Lockstep against this Open MPI",
+               running);
+    said = true;
+    return false;
+}
+
+/* What decides whether a rank takes part at all. The agreement covers the rest. */
+static uint32_t own_footing(void)
+{
+    int priority = cb_parameters.priority > 100 ? 100 : cb_parameters.priority;
+    return (uint32_t)priority << 1 | (cb_parameters.report != NULL);
+}
+
+void cb_startup_publish(void)
+{
+    if (cb_parameters_read(parameter_fault, sizeof parameter_fault))
+        parameter_fault[0] = '\0';
+    if (cb_parameters.priority >= 0)
+        cb_ompi_publish(own_footing());
+}
+
+static bool is_selected(const char *name)
+{
+    mca_base_component_list_item_t *item;
+    OPAL_LIST_FOREACH(item, &ompi_coll_base_framework.framework_components,
+                      mca_base_component_list_item_t)
+    if (strcmp(item->cli_component->mca_component_name, name) == 0)
+        return true;
+    return false;
+}
+
+void cb_startup_check_parameters(void)
+{
+    bool first = OMPI_PROC_MY_NAME->vpid == 0;
+    if (*parameter_fault)
+        cb_stop(first, "%s", parameter_fault);
+    if (!is_selected("basic") || !is_selected("libnbc"))
+        cb_stop(first, "this component provides barriers only, and the coll list leaves other "
+                       "collectives without a provider. Drop the list, or use\n"
+                       "  --mca coll barrier,tuned,libnbc,basic,inter,self");
+}
+
+/* A rank that runs the stock barrier would never answer ours. Any mixture has a rank with the
+ * component whose right neighbor lacks it, so one look per rank is enough. */
+void cb_startup_check_peers(ompi_communicator_t *world)
+{
+    int peer = (ompi_comm_rank(world) + 1) % ompi_comm_size(world);
+    uint32_t footing = 0;
+    cb_lookup found = cb_ompi_look_up(world, peer, &footing);
+    if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && footing == own_footing()))
+        return;
+    char host[256];
+    cb_ompi_host_of(world, peer, host, sizeof host);
+    if (found == CB_NOT_PUBLISHED)
+        cb_stop(true,
+                "the ranks disagree: rank %d (%s) runs without the component. Install it on "
+                "every host, and start every program of the job through lockstep-exec",
+                peer, host);
+    cb_stop(true, "the ranks disagree on coll_barrier_%s: rank %d (%s) differs from rank %d",
+            (footing ^ own_footing()) & 1 ? "report" : "priority", peer, host,
+            ompi_comm_rank(world));
+}

@@ -1,0 +1,18 @@
+/* Checks that turn a hang or an obscure failure into one clear message at start-up. */
+#ifndef CB_STARTUP_H
+#define CB_STARTUP_H
+
+#include "coll_barrier/ompi.h"
+
+/* False, with a message, if the running Open MPI is not the release we were built for. It
+ * touches none of Open MPI's structures, whose layout changes even between patch releases. */
+bool cb_release_matches(void);
+
+/* Before the launcher's exchange. */
+void cb_startup_publish(void);
+
+/* These stop the job. */
+void cb_startup_check_parameters(void);
+void cb_startup_check_peers(ompi_communicator_t *world);
+
+#endif
