@@ -1,0 +1,25 @@
+find_package(OpenMP COMPONENTS C)
+if(NOT OpenMP_C_FOUND)
+    message(NOTICE "\nLockstep: the compiler has no OpenMP, so lockstep-bench and lockstep-sweep "
+                   "are left out.\nFor Clang on Debian, install libomp-dev.\n")
+    return()
+endif()
+
+add_library(bench_kernels STATIC kernels/fft.c kernels/lu.c kernels/mgrid.c kernels/sor.c)
+target_link_libraries(bench_kernels PUBLIC MPI::MPI_C m)
+
+add_executable(lockstep-bench lockstep_bench.c comms.c detail.c job.c measure.c options.c output.c
+               table.c timing.c suites/bare_line.c suites/barrier.c suites/costs.c suites/kernels.c
+               suites/library.c suites/memory.c suites/nonblocking.c suites/stock_peers.c)
+target_link_libraries(lockstep-bench PRIVATE bench_kernels lockstep OpenMP::OpenMP_C)
+set_target_properties(lockstep-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
+
+find_path(CK_INCLUDE_DIR ck_barrier.h)
+find_library(CK_LIBRARY ck)
+option(LOCKSTEP_WITH_CK "Time Concurrency Kit's barriers too, if it is installed" ON)
+if(LOCKSTEP_WITH_CK AND CK_INCLUDE_DIR AND CK_LIBRARY)
+    target_sources(lockstep-bench PRIVATE suites/concurrency_kit.c)
+    target_compile_definitions(lockstep-bench PRIVATE HAS_CONCURRENCY_KIT)
+    target_include_directories(lockstep-bench SYSTEM PRIVATE ${CK_INCLUDE_DIR})
+    target_link_libraries(lockstep-bench PRIVATE ${CK_LIBRARY})
+endif()

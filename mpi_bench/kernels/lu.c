@@ -1,0 +1,47 @@
+/* LU decomposition without pivoting, with the rows dealt out in turn. A step needs only the pivot
+ * row from anyone else. So its owner updates the next pivot row first, and the checkpoint follows.
+ */
+#include "mpi_bench/kernels/kernel.h"
+
+static int order(void)
+{
+    return job.options.lu_size;
+}
+
+static size_t doubles(void)
+{
+    return (size_t)order() * (size_t)order();
+}
+
+/* Diagonally dominant, so no pivot is small. */
+static void fill(double *matrix)
+{
+    for (size_t i = 0; i < doubles(); i++)
+        matrix[i] = i % ((size_t)order() + 1) == 0 ? order() + 1 : (double)(i * 7919 % 101) / 101;
+}
+
+static void eliminate(double *matrix, int size, int pivot, int row)
+{
+    const double *source = matrix + (size_t)pivot * (size_t)size;
+    double *target = matrix + (size_t)row * (size_t)size;
+    double factor = target[pivot] /= source[pivot];
+    for (int column = pivot + 1; column < size; column++)
+        target[column] -= factor * source[column];
+}
+
+static void run(double *matrix, crew *team)
+{
+    int size = order();
+    for (int pivot = 0; pivot < size - 1; pivot++) {
+        if ((pivot + 1) % team->size == team->self)
+            eliminate(matrix, size, pivot, pivot + 1);
+        team->checkpoint(team);
+        for (int row = team->self; row < size; row += team->size)
+            if (row > pivot + 1)
+                eliminate(matrix, size, pivot, row);
+        team->end_step(team);
+    }
+}
+
+const kernel lu_kernel = {"lu", true, "68% less waiting on 8 processors", doubles, order,
+                          fill, run};

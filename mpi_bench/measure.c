@@ -1,0 +1,70 @@
+/* Mean latency, back to back, in interleaved rounds. */
+#include "mpi_bench/table.h"
+#include "mpi_bench/timing.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+/* The slowest rank's time per episode. */
+static double time_batch(row *subject, int threads, int iterations)
+{
+    double elapsed = 0;
+#pragma omp parallel num_threads(threads)
+    {
+        int thread = omp_get_thread_num();
+        for (int i = 0; i < 2 + iterations / 16; i++)
+            subject->episode(subject, thread);
+        int64_t start = now();
+        for (int i = 0; i < iterations; i++)
+            subject->episode(subject, thread);
+        if (thread == 0)
+            elapsed = (double)(now() - start);
+        /* Nobody goes on to spin in another call before all have read the clock. */
+        subject->episode(subject, thread);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &elapsed, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return elapsed / iterations;
+}
+
+/* Serves as the warm-up too. */
+static int calibrate(row *subject, int threads, double batch_time)
+{
+    int iterations = 1;
+    double latency;
+    while ((latency = time_batch(subject, threads, iterations)) * iterations < batch_time / 2 &&
+           iterations < 1 << 24)
+        iterations *= 2;
+    return job.options.iterations ? job.options.iterations : 1 + (int)(batch_time / (latency + 1));
+}
+
+void measure_latency(table *rows)
+{
+    size_t rounds = (size_t)job.options.rounds, count = (size_t)rows->count;
+    double batch_time = job.options.seconds * 1e9 / (double)(rounds * count);
+    for (size_t i = 0; i < count; i++)
+        rows->rows[i]->iterations = calibrate(rows->rows[i], rows->threads, batch_time);
+
+    double *times = job_allocate(count * rounds, sizeof *times);
+    double *ratios = job_allocate(count * rounds, sizeof *ratios);
+    for (size_t round = 0; round < rounds; round++) {
+        for (size_t turn = 0; turn < count; turn++) {
+            /* Alternate directions, so that no row always follows the same one. */
+            size_t i = round % 2 ? count - 1 - turn : turn;
+            row *subject = rows->rows[i];
+            if (subject->prepare_round)
+                subject->prepare_round(subject);
+            times[i * rounds + round] =
+                time_batch(subject, rows->threads, subject->iterations) / rows->operations;
+        }
+        for (size_t i = 0; i < count; i++)
+            ratios[i * rounds + round] = times[round] / times[i * rounds + round];
+    }
+    for (size_t i = 0; i < count; i++)
+        rows->rows[i]->figures =
+            (row_figures){.latency = quantile(times + i * rounds, rounds, 0.5),
+                          .low = quantile(times + i * rounds, rounds, 0.25),
+                          .high = quantile(times + i * rounds, rounds, 0.75),
+                          .speedup = quantile(ratios + i * rounds, rounds, 0.5)};
+    free(times);
+    free(ratios);
+}

@@ -1,0 +1,41 @@
+/* lockstep-bench's command line. */
+#ifndef BENCH_OPTIONS_H
+#define BENCH_OPTIONS_H
+
+#include <stdbool.h>
+
+enum { MOST_RADICES = 8 };
+
+typedef struct {
+    const char *suites; /* comma-separated, like only */
+    const char *only;
+    bool peers;
+    bool detail;
+    bool csv;
+    int threads;
+    int rounds;
+    int iterations; /* 0 to calibrate */
+    double seconds;
+    double work; /* microseconds, like skew and imbalance */
+    double skew;
+    int radices[MOST_RADICES];
+    int radix_count;
+    int communicators;
+    double imbalance;
+    int sor_size;
+    int mgrid_size[3];
+    int fft_size;
+    int lu_size;
+} bench_options;
+
+typedef enum { OPTIONS_RUN, OPTIONS_HELP, OPTIONS_VERSION, OPTIONS_BAD } options_verdict;
+
+extern const char bench_usage[];
+
+/* Prints nothing: it runs on every rank, before MPI_Init. */
+options_verdict parse_options(int argc, char **argv, bench_options *options,
+                              char fault[static 256]);
+
+bool list_has(const char *list, const char *name);
+
+#endif

@@ -1,0 +1,88 @@
+/* Tables for people, CSV for programs. Only rank 0 calls these. */
+#include "mpi_bench/table.h"
+
+#include <stdio.h>
+
+static bool oversubscribed(int threads)
+{
+    return threads > job.cpus_per_rank;
+}
+
+void print_heading(const char *title, int threads)
+{
+    static bool first = true;
+    if (first)
+        printf("Lockstep " LOCKSTEP_VERSION ", %s, %s\n", job.mpi, job.cpu);
+    first = false;
+    printf("\n%s: %d rank%s on %d node%s", title, job.ranks, job.ranks == 1 ? "" : "s", job.nodes,
+           job.nodes == 1 ? "" : "s");
+    if (threads > 1)
+        printf(", %d threads each", threads);
+    puts(oversubscribed(threads) ? " (oversubscribed)" : "");
+}
+
+void print_csv_text(const char *text, char end)
+{
+    putchar('"');
+    for (; *text; text++)
+        printf(*text == '"' ? "\"%c" : "%c", *text);
+    printf("\"%c", end);
+}
+
+static void print_csv_row(const table *rows, const row *subject)
+{
+    static const char *const kinds[] = {"stock", "lockstep", "peer", "limit"};
+    const row_figures *figures = &subject->figures;
+    printf("1,%s,%s,%s,%d,%d,%d,%d,%d,%d,%.1f,%.1f,%.1f,%.3f,", rows->name, subject->name,
+           kinds[subject->kind], job.ranks, job.nodes, job.ranks_per_node, rows->threads,
+           oversubscribed(rows->threads), subject->iterations, figures->latency, figures->low,
+           figures->high, figures->speedup);
+    if (job.options.detail)
+        printf("%.1f,%.1f,%.1f,%.1f,%.1f,", figures->p50, figures->p99, figures->release,
+               figures->exit_spread, figures->cpu_wait);
+    else
+        fputs(",,,,,", stdout);
+    print_csv_text(subject->plan, ',');
+    print_csv_text(job.cpu, ',');
+    print_csv_text(job.mpi, ',');
+    puts("Lockstep " LOCKSTEP_VERSION);
+}
+
+static void print_csv(const table *rows)
+{
+    static bool first = true;
+    if (first)
+        puts("format,suite,barrier,kind,ranks,nodes,ranks_per_node,threads,oversubscribed,"
+             "iterations,latency_ns,low_ns,high_ns,speedup,p50_ns,p99_ns,release_ns,"
+             "exit_spread_ns,cpu_wait_ns,plan,cpu,mpi,version");
+    first = false;
+    for (int i = 0; i < rows->count; i++)
+        print_csv_row(rows, rows->rows[i]);
+}
+
+static void print_text(const table *rows)
+{
+    print_heading(rows->title, rows->threads);
+    printf("%-26s %11s %23s %9s", "barrier", "median ns", "quartiles", "speed-up");
+    if (job.options.detail)
+        printf(" %9s %9s %9s %9s %9s", "p50", "p99", "release", "exit", "cpu");
+    putchar('\n');
+    for (int i = 0; i < rows->count; i++) {
+        const row_figures *figures = &rows->rows[i]->figures;
+        printf("%-26s %11.0f %10.0f - %-10.0f %8.2fx", rows->rows[i]->name, figures->latency,
+               figures->low, figures->high, figures->speedup);
+        if (job.options.detail)
+            printf(" %9.0f %9.0f %9.0f %9.0f %9.0f", figures->p50, figures->p99, figures->release,
+                   figures->exit_spread, figures->cpu_wait);
+        putchar('\n');
+    }
+}
+
+void print_table(const table *rows)
+{
+    if (job.options.csv)
+        print_csv(rows);
+    else
+        print_text(rows);
+    fflush(stdout);
+}

@@ -1,0 +1,48 @@
+/* MPI_Ibarrier and the persistent barrier, beside libnbc's. */
+#include "mpi_bench/comms.h"
+#include "mpi_bench/suites/suites.h"
+
+#if MPI_VERSION < 4
+#include <mpi-ext.h>
+#define MPI_Barrier_init MPIX_Barrier_init
+#endif
+
+static void ibarrier_episode(row *subject, int thread)
+{
+    (void)thread;
+    MPI_Ibarrier(subject->comm, &subject->request);
+    MPI_Wait(&subject->request, MPI_STATUS_IGNORE);
+}
+
+static void persistent_episode(row *subject, int thread)
+{
+    (void)thread;
+    MPI_Start(&subject->request);
+    MPI_Wait(&subject->request, MPI_STATUS_IGNORE);
+}
+
+static void run_form(const char *name, const char *title, bool persistent)
+{
+    table rows = table_new(name, title, 1);
+    for (row_kind kind = KIND_STOCK; kind <= KIND_LOCKSTEP; kind++) {
+        row *added = table_add(&rows, kind == KIND_STOCK ? "stock" : "auto", kind,
+                               persistent ? persistent_episode : ibarrier_episode);
+        if (!added)
+            continue;
+        /* The form's own calls must be what proves the server. */
+        added->comm =
+            comm_with(MPI_COMM_WORLD, kind == KIND_STOCK ? stock_info(NULL) : our_info("warmup=0"));
+        if (persistent)
+            MPI_Barrier_init(added->comm, MPI_INFO_NULL, &added->request);
+        added->episode(added, 0);
+        added->episode(added, 0);
+        prove_server(added, added->comm);
+    }
+    table_run(&rows);
+}
+
+void run_nonblocking_suite(void)
+{
+    run_form("ibarrier", "MPI_Ibarrier + MPI_Wait", false);
+    run_form("persistent", "Persistent barrier: MPI_Start + MPI_Wait", true);
+}

@@ -1,0 +1,27 @@
+/* Each suite is collective, and prints one table or more. */
+#ifndef BENCH_SUITES_H
+#define BENCH_SUITES_H
+
+#include "mpi_bench/table.h"
+
+void run_barrier_suite(void);
+void run_diagnosis_suite(void);
+void run_nonblocking_suite(void);
+void run_costs_suite(void);
+void run_memory_suite(void);
+void run_threads_suite(void);
+void run_hybrid_suite(void);
+void run_neighbor_suite(void);
+void run_kernels_suite(void);
+
+/* stock_peers.c. The first must come before MPI_Init. */
+void enable_stock_peers(void);
+void add_stock_peers(table *rows);
+
+/* bare_line.c */
+void add_bare_line(table *rows);
+
+/* concurrency_kit.c, if it is built */
+void add_concurrency_kit(table *rows);
+
+#endif

@@ -1,0 +1,71 @@
+#include "mpi_bench/table.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static char matched[4096];
+
+bool only_allows(const char *name)
+{
+    if (!job.options.only)
+        return true;
+    if (!list_has(job.options.only, name))
+        return false;
+    size_t used = strlen(matched);
+    if (!list_has(matched, name))
+        snprintf(matched + used, sizeof matched - used, "%s,", name);
+    return true;
+}
+
+const char *only_unmatched(void)
+{
+    static char name[64];
+    for (const char *rest = job.options.only; rest && *rest; rest += *rest == ',') {
+        int length = (int)strcspn(rest, ",");
+        snprintf(name, sizeof name, "%.*s", length, rest);
+        if (length > 0 && !list_has(matched, name))
+            return name;
+        rest += length;
+    }
+    return NULL;
+}
+
+table table_new(const char *name, const char *title, int threads)
+{
+    return (table){.name = name, .title = title, .threads = threads, .operations = 1};
+}
+
+row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int))
+{
+    if (!only_allows(name) && rows->count > 0)
+        return NULL;
+    if (rows->count == MOST_ROWS)
+        job_fail("too many rows; give fewer radices");
+    row *added = rows->rows[rows->count++] = job_allocate(1, sizeof *added);
+    *added =
+        (row){.kind = kind, .episode = episode, .comm = MPI_COMM_NULL, .request = MPI_REQUEST_NULL};
+    snprintf(added->name, sizeof added->name, "%s", name);
+    return added;
+}
+
+void table_run(table *rows)
+{
+    measure_latency(rows);
+    if (job.options.detail)
+        measure_detail(rows);
+    if (job.rank == 0)
+        print_table(rows);
+    for (int i = 0; i < rows->count; i++) {
+        row *done = rows->rows[i];
+        if (done->finish)
+            done->finish(done);
+        if (done->request != MPI_REQUEST_NULL)
+            MPI_Request_free(&done->request);
+        if (done->comm != MPI_COMM_NULL)
+            MPI_Comm_free(&done->comm);
+        job_require(lockstep_free(&done->barrier));
+        free(done->state);
+        free(done);
+    }
+}

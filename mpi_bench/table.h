@@ -1,0 +1,72 @@
+/* Barriers that are timed against each other. The first row is the baseline. */
+#ifndef BENCH_TABLE_H
+#define BENCH_TABLE_H
+
+#include "mpi_bench/job.h"
+
+#include <lockstep.h>
+
+typedef enum { KIND_STOCK, KIND_LOCKSTEP, KIND_PEER, KIND_LIMIT } row_kind;
+
+/* Nanoseconds, but for the ratio. */
+typedef struct {
+    double latency; /* the median over rounds of the mean episode */
+    double low;     /* the quartiles of the same */
+    double high;
+    double speedup; /* the median over rounds of baseline / this */
+    double p50;
+    double p99;
+    double release;
+    double exit_spread;
+    double cpu_wait;
+} row_figures;
+
+typedef struct row row;
+struct row {
+    char name[40];
+    char plan[MPI_MAX_INFO_VAL + 1];
+    row_kind kind;
+    void (*episode)(row *, int thread);
+    void (*prepare_round)(row *); /* optional, like finish; neither is timed */
+    void (*finish)(row *);
+    /* Whichever of these are set get freed with the row. */
+    MPI_Comm comm;
+    MPI_Request request;
+    lockstep_barrier *barrier;
+    void *state;
+
+    int iterations;
+    row_figures figures;
+};
+
+enum { MOST_ROWS = 96 };
+
+typedef struct {
+    const char *name;
+    const char *title;
+    int threads;
+    int operations; /* per episode; the figures are per operation */
+    row *rows[MOST_ROWS];
+    int count;
+} table;
+
+table table_new(const char *name, const char *title, int threads);
+
+/* NULL if --only leaves the row out. */
+row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int));
+
+/* Measures, prints and frees. */
+void table_run(table *rows);
+
+/* Whether every name in --only has matched something. If not, gives the first that has not. */
+bool only_allows(const char *name);
+const char *only_unmatched(void);
+
+/* measure.c, detail.c and output.c */
+void measure_latency(table *rows);
+void measure_detail(table *rows);
+void print_table(const table *rows);
+void print_heading(const char *title, int threads);
+void print_csv_text(const char *text, char end);
+
+#endif

@@ -1,0 +1,33 @@
+/* Clocks, injected work and order statistics. Times are nanoseconds. */
+#ifndef BENCH_TIMING_H
+#define BENCH_TIMING_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <time.h>
+
+static inline int64_t read_clock(clockid_t clock)
+{
+    struct timespec time;
+    clock_gettime(clock, &time);
+    return time.tv_sec * INT64_C(1000000000) + time.tv_nsec;
+}
+
+static inline int64_t now(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+void work_for(int64_t duration);
+
+/* From 0 to 1. The same arguments give the same number, so every barrier meets the same skew. */
+double random_fraction(int participant, int step);
+
+/* Sorts the values. */
+double quantile(double *values, size_t count, double fraction);
+
+/* Collective. What to add to this node's clock to read rank 0's, from the fastest of several
+ * round trips. The error is at most half of that trip. */
+int64_t clock_offset(void);
+
+#endif
