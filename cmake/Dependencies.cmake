@@ -33,3 +33,21 @@ if(LOCKSTEP_HAS_MPI AND LOCKSTEP_TOOLS)
     lockstep_beside_mpicc(LOCKSTEP_MPIRUN mpirun)
     include(OpenMpiInternals)
 endif()
+
+# The first Python 3 that has the module. Failing that, any Python 3, unless ONLY is given.
+function(lockstep_find_python result module)
+    find_program(LOCKSTEP_PYTHON_ON_PATH python3)
+    set(${result} "" PARENT_SCOPE)
+    if(LOCKSTEP_PYTHON_ON_PATH AND NOT "ONLY" IN_LIST ARGN)
+        set(${result} "${LOCKSTEP_PYTHON_ON_PATH}" PARENT_SCOPE)
+    endif()
+    foreach(python /usr/bin/python3 "${LOCKSTEP_PYTHON_ON_PATH}")
+        execute_process(COMMAND "${python}" -c
+                        "import importlib.util as u; exit(not u.find_spec('${module}'))"
+                        RESULT_VARIABLE missing OUTPUT_QUIET ERROR_QUIET)
+        if(NOT missing)
+            set(${result} "${python}" PARENT_SCOPE)
+            return()
+        endif()
+    endforeach()
+endfunction()

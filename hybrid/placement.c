@@ -6,16 +6,22 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Tells apart machines that all call themselves localhost. */
+static char boot_id[40];
+
+/* At load, because later the program may have no descriptor to spare. */
+__attribute__((constructor)) static void read_boot_id(void)
+{
+    FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
+    if (!file)
+        return;
+    if (!fgets(boot_id, sizeof boot_id, file))
+        boot_id[0] = '\0';
+    fclose(file);
+}
+
 ls_site ls_site_of_caller(const char *host_name, int threads)
 {
-    /* The boot id tells apart machines that all call themselves localhost. */
-    char boot_id[40] = "";
-    FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
-    if (file) {
-        if (!fgets(boot_id, sizeof boot_id, file))
-            boot_id[0] = '\0';
-        fclose(file);
-    }
     uint64_t node = ls_hash(LS_HASH_START, host_name, strlen(host_name));
     return (ls_site){ls_hash(node, boot_id, strlen(boot_id)), ls_binding_of_caller(),
                      threads < UINT16_MAX ? (uint16_t)threads : UINT16_MAX};

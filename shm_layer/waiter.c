@@ -113,37 +113,40 @@ static pause_kind choose(long_wait *wait, ls_outcome state, bool look_around)
     return choose_automatically(wait, state, look_around);
 }
 
-static void nap(long_wait *wait, ls_outcome state)
+/* Returns the goal's state, which it may have had to poll. */
+static ls_outcome nap(long_wait *wait, ls_outcome state)
 {
     ls_waiter *waiter = wait->waiter;
-    int64_t limit = LONGEST_NAP;
-    if (waiter->mode == LS_WAIT_SLEEP && state == LS_AWAITS_MESSAGE)
-        limit = smaller(limit, (wait->now - wait->started) / 4);
     if (!waiter->bells || state == LS_AWAITS_MESSAGE) {
-        struct timespec length = ls_timespec(limit);
+        struct timespec length = ls_timespec(smaller(LONGEST_NAP, (wait->now - wait->started) / 4));
         nanosleep(&length, NULL);
     } else {
         ls_bell *bell =
             state == LS_AWAITS_RELEASE ? &waiter->bells->release : &waiter->bells->arrival;
         uint32_t ticket = ls_bell_listen(bell);
-        if (wait->goal->poll(wait->goal->subject) == state && !ls_bell_sleep(bell, ticket, limit))
+        ls_outcome latest = wait->goal->poll(wait->goal->subject);
+        if (latest != state)
+            return latest;
+        if (!ls_bell_sleep(bell, ticket, LONGEST_NAP))
             wait->overslept = true;
     }
     wait->now = ls_now();
     if (wait->now >= wait->awake_until)
         wait->awake_until = wait->now + AWAKE_BETWEEN_NAPS;
+    return state;
 }
 
-static void pause_for(long_wait *wait, pause_kind kind, ls_outcome state)
+static ls_outcome pause_for(long_wait *wait, pause_kind kind, ls_outcome state)
 {
+    if (kind == NAP)
+        return nap(wait, state);
     if (kind == YIELD_TO_PEER)
         sched_yield();
     else if (kind == YIELD_TO_ANYONE)
         wait->now = ls_contention_yield(&wait->waiter->contention, ls_now());
-    else if (kind == NAP)
-        nap(wait, state);
     else if (!wait->waiter->chores.progress)
         ls_relax();
+    return state;
 }
 
 static void make_progress(long_wait *wait)
@@ -192,10 +195,11 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome 
             kind = choose(&wait, state, look_around);
             if (turn > 0 || kind == SPIN)
                 make_progress(&wait);
-            pause_for(&wait, kind, state);
+            state = pause_for(&wait, kind, state);
         }
         previous = state;
-        state = goal->poll(goal->subject);
+        if (state > LS_DONE)
+            state = goal->poll(goal->subject);
     }
     if (waiter->timed)
         waiter->waited = ls_now() - wait.started + ls_quick_poll_time(polls);

@@ -39,7 +39,8 @@ typedef struct {
     ls_contention contention;
 } ls_waiter;
 
-/* What is awaited. Lane and episode serve to tell who has yet to arrive. */
+/* What is awaited. It is not polled again once it has ended. Lane and episode serve to tell who
+ * has yet to arrive. */
 typedef struct {
     ls_outcome (*poll)(void *subject);
     void *subject;

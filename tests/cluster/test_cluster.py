@@ -1,0 +1,80 @@
+"""Several hosts in network namespaces, through a hostfile and TCP."""
+
+import re
+
+from harness import EXEC, Case, main, mca, ours
+
+UNEVEN = [3, 1, 2]
+ROUND_ROBIN = ["--map-by", "node"]
+
+
+class Component(Case):
+    def test_two_levels_by_default(self):
+        self.scenario([2, 2, 2], "blocking", "world", "ranks=6 nodes=3 levels=2 shm=tree/8 p2p=")
+
+    def test_every_algorithm_on_uneven_nodes(self):
+        self.scenario(UNEVEN, "blocking", "algorithms", 6, 4, 2)
+
+    def test_every_algorithm_with_ranks_dealt_round_robin(self):
+        self.scenario([3, 2, 2], "blocking", "algorithms", 7, options=ROUND_ROBIN)
+
+    def test_one_rank_per_host(self):
+        self.scenario([1] * 5, "blocking", "algorithms", 5)
+
+    def test_nonblocking_forms(self):
+        for scenario in ("each_algorithm", "starts_never_block", "persistent_in_any_order"):
+            self.scenario(UNEVEN, "nonblocking", scenario)
+
+    def test_random_mix(self):
+        self.scenario(UNEVEN, "random_mix", "mix", 5, 2000, options=ROUND_ROBIN)
+
+    def test_nobody_is_stranded(self):
+        self.scenario(UNEVEN, "faults", "nobody_is_stranded")
+
+    def test_traffic_reaches_waiting_leaders_and_followers(self):
+        self.scenario([2, 2], "faults", "traffic_reaches_a_waiting_rank", options=mca(osc="pt2pt"))
+
+    def test_sleep(self):
+        self.scenario(UNEVEN, "faults", "sleeps_through_a_long_wait")
+
+    def test_threads(self):
+        self.scenario([2, 2], "features", "threads")
+
+    def test_stacked_with_han(self):
+        for priority in (50, 100):
+            self.scenario([2, 2], "features", "stacked", options=mca(coll_han_priority=priority))
+
+    def test_check_counts_the_hosts(self):
+        self.assertIn("ON for all 6 ranks on 3 hosts", self.mpirun(UNEVEN, EXEC, "--check"))
+
+
+class Diagnosis(Case):
+    def test_names_absent_followers_leaders_and_whole_nodes(self):
+        plants = [("", 0, "0", "rank 0 (node01)"),
+                  ("algorithm=tree", 3, "4", "rank 4 (node02)"),
+                  ("algorithm=butterfly", 3, "3", "rank 3 (node02)"),
+                  ("algorithm=tournament", 3, "0,1,2", "ranks 0-2 (node01)"),
+                  ("algorithm=centralized wait=sleep", 3, "1,6,7", "ranks 1 (node01), 6-7 (node03)"),
+                  ("algorithm=dissemination shm=0", 3, "5,6", "ranks 5 (node02), 6 (node03)")]
+        arguments = [word for plant in plants for word in plant[:3]]
+        output = self.scenario([3, 3, 2], "diagnosis", "absent", self.log, *arguments,
+                               options=ours(timeout=0.2))
+        self.assertEqual(re.findall("missing: (.*)", output), [plant[3] for plant in plants])
+
+    def test_names_the_straggler(self):
+        output = self.scenario([2, 2, 2], "diagnosis", "straggler", 3, 60, 15000,
+                               options=ours(report="-"))
+        self.assertEqual(re.findall("straggler: (.*?),", output), ["rank 3 (node02)"])
+
+
+class Library(Case):
+    def test_forms(self):
+        for scenario in ("hybrid", "cartesian", "graphs"):
+            self.scenario(UNEVEN, "library_forms", scenario, component=False)
+
+    def test_timeouts(self):
+        self.scenario(UNEVEN, "library_errors", "timeouts", 0b011000, component=False)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+"""Launches the test programs. CTest passes the build's facts in LOCKSTEP_TEST_* variables."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ["LOCKSTEP_TEST_BUILD"])
+MPIRUN = os.environ.get("LOCKSTEP_TEST_MPIRUN", "")
+OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI", "")
+SANITIZED = bool(os.environ.get("LOCKSTEP_TEST_SANITIZE"))
+EXEC = BUILD / "bin/lockstep-exec"
+BENCH = BUILD / "bin/lockstep-bench"
+WITH_HOSTS = SOURCE / "tests/cluster/with-hosts"
+TIME_LIMIT = int(os.environ.get("LOCKSTEP_TEST_TIME_LIMIT", 120))
+SKIPPED = 77
+
+ENVIRONMENT = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl": "self,sm" if OPEN_MPI.startswith("5") else "self,vader",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_odls_base_sigkill_timeout": "0",
+    "PRTE_MCA_if_include": "lo",
+    "UCX_TLS": "self,sm",
+    # Open MPI leaks too, so find_our_leaks decides.
+    "ASAN_OPTIONS": "symbolize=0:malloc_context_size=4",
+    "LSAN_OPTIONS": "exitcode=0",
+}
+
+
+def find_our_leaks(log):
+    """Returns the reports of blocks that our code allocated, itself or through libc."""
+    leaks = []
+    for report in re.findall(r"(?:Direct|Indirect) leak of .*?\n\n", log, re.DOTALL):
+        modules = re.findall(r"#\d+ .*?\((\S+)\+0x", report)[1:]
+        callers = [module for module in modules if "/libc.so" not in module]
+        if callers and re.search("mca_coll_barrier|liblockstep", callers[0]):
+            leaks.append(report)
+    return leaks
+
+
+def mca(**parameters):
+    return [word for name, value in parameters.items() for word in ("--mca", name, value)]
+
+
+def ours(**parameters):
+    return mca(**{f"coll_barrier_{name}": value for name, value in parameters.items()})
+
+
+def program(name):
+    return BUILD / "tests/mpi" / name
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        scratch = tempfile.TemporaryDirectory(prefix="lockstep-")
+        self.addCleanup(scratch.cleanup)
+        self.scratch = Path(scratch.name)
+        self.log = self.scratch / "log"
+
+    def start(self, command, env=None, cwd=None, log=None):
+        with open(log or self.log, "w") as output:
+            process = subprocess.Popen(
+                [str(word) for word in command], stdin=subprocess.DEVNULL, stdout=output,
+                stderr=output, cwd=cwd or self.scratch, start_new_session=True,
+                env={**os.environ, **ENVIRONMENT, "ASAN_OPTIONS": self.asan_options(),
+                     **(env or {})})
+        self.addCleanup(self.stop, process)
+        return process
+
+    def asan_options(self):
+        return f"{ENVIRONMENT['ASAN_OPTIONS']}:log_path={self.scratch}/sanitizer"
+
+    def sanitizer_reports(self):
+        return "".join(path.read_text() for path in self.scratch.glob("sanitizer.*"))
+
+    @staticmethod
+    def stop(process):
+        for ending in (signal.SIGTERM, signal.SIGKILL):
+            if process.poll() is None:
+                os.killpg(process.pid, ending)
+                try:
+                    process.wait(5)
+                except subprocess.TimeoutExpired:
+                    pass
+
+    def finish(self, process, succeeds=True, log=None):
+        """Returns the output. Pass succeeds=None to accept any exit status."""
+        try:
+            process.wait(TIME_LIMIT)
+        except subprocess.TimeoutExpired:
+            self.stop(process)
+            self.fail(f"hung: {process.args}\n{(log or self.log).read_text()[-4000:]}")
+        output = (log or self.log).read_text(errors="replace")
+        if process.returncode == SKIPPED and "with-hosts:" in output:
+            self.skipTest(output.strip())
+        reports = self.sanitizer_reports()
+        self.assertNotRegex(output + reports, "ERROR: AddressSanitizer|runtime error:")
+        if succeeds is not None:
+            self.assertEqual(process.returncode == 0, succeeds, f"{process.args}\n{output[-4000:]}")
+        if succeeds:
+            self.assertEqual(find_our_leaks(reports), [])
+        return output
+
+    def run_command(self, *command, succeeds=True, env=None, cwd=None):
+        return self.finish(self.start(command, env, cwd), succeeds)
+
+    def launcher(self, ranks):
+        """Ranks is a count on this machine, or a list of counts on hosts in namespaces."""
+        if isinstance(ranks, int):
+            return [MPIRUN, *(["--oversubscribe"] if OPEN_MPI else []), "-np", ranks]
+        hostfile = self.scratch / "hosts"
+        hostfile.write_text("".join(f"node{number:02} slots={slots}\n"
+                                    for number, slots in enumerate(ranks, 1)))
+        return [WITH_HOSTS, len(ranks), MPIRUN, "--hostfile", hostfile, "-np", sum(ranks)]
+
+    def mpirun(self, ranks, *command, options=(), succeeds=True, env=None):
+        return self.run_command(*self.launcher(ranks), *options, *command, succeeds=succeeds,
+                                env=env)
+
+    def scenario(self, ranks, name, scenario, *arguments, options=(), component=True):
+        output = self.mpirun(ranks, *([EXEC] if component else []), program(name), scenario,
+                             *arguments, options=options)
+        self.assertIn(f"passed {scenario}", output)
+        return output
+
+    def assert_said_once(self, text, output):
+        self.assertEqual(output.count(text), 1, output)
+
+
+def main():
+    result = unittest.main(exit=False, verbosity=2).result
+    if result.wasSuccessful() and len(result.skipped) >= result.testsRun:
+        sys.exit(1 if os.environ.get("LOCKSTEP_TEST_FORBID_SKIPS") else SKIPPED)
+    sys.exit(not result.wasSuccessful())

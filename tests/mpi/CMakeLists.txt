@@ -1,0 +1,27 @@
+add_library(test_support STATIC support.c)
+target_link_libraries(test_support PUBLIC test_forms lockstep Threads::Threads)
+
+set(programs library_forms library_errors)
+driver_test(mpi library)
+if(LOCKSTEP_HAS_COMPONENT)
+    list(APPEND programs blocking nonblocking faults features diagnosis random_mix sessions)
+    foreach(name component faults features selection diagnosis)
+        driver_test(mpi ${name})
+    endforeach()
+
+    lockstep_add_component(other_release "${CMAKE_CURRENT_BINARY_DIR}/other-release")
+    target_compile_definitions(other_release PRIVATE CB_BUILT_FOR="4.0.99")
+
+    lockstep_beside_mpicc(LOCKSTEP_MPIFORT mpif90)
+    execute_process(COMMAND ${LOCKSTEP_MPIFORT} --version RESULT_VARIABLE no_fortran OUTPUT_QUIET
+                    ERROR_QUIET)
+    if(NOT no_fortran)
+        add_custom_command(OUTPUT fortran DEPENDS fortran.f90 COMMAND ${LOCKSTEP_MPIFORT} -Wall
+                           -Wextra -Werror -o fortran "${CMAKE_CURRENT_SOURCE_DIR}/fortran.f90")
+        add_custom_target(fortran_program ALL DEPENDS fortran)
+    endif()
+endif()
+foreach(name ${programs})
+    add_executable(${name} ${name}.c)
+    target_link_libraries(${name} PRIVATE test_support)
+endforeach()

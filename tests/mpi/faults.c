@@ -1,0 +1,260 @@
+/* Faults that other barriers have had. */
+#include "tests/mpi/support.h"
+
+#include <dirent.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+static void traffic_to(int target, MPI_Comm comm, MPI_Win window)
+{
+    enum { LARGE = 1 << 21 };
+    static char buffer[LARGE];
+    int sender = (target + 1) % world_size;
+    MPI_Request receives[2] = {MPI_REQUEST_NULL, MPI_REQUEST_NULL};
+    if (world_rank == target) {
+        MPI_Irecv(buffer, LARGE, MPI_CHAR, sender, 0, comm, &receives[0]);
+        MPI_Irecv(NULL, 0, MPI_CHAR, sender, 1, comm, &receives[1]);
+    } else if (world_rank == sender) {
+        dawdle();
+        MPI_Send(buffer, LARGE, MPI_CHAR, target, 0, comm);
+        MPI_Ssend(NULL, 0, MPI_CHAR, target, 1, comm);
+        MPI_Win_lock(MPI_LOCK_EXCLUSIVE, target, 0, window);
+        MPI_Accumulate(&(int){1}, 1, MPI_INT, target, 0, 1, MPI_INT, MPI_SUM, window);
+        MPI_Win_unlock(target, window);
+    }
+    MPI_Barrier(comm);
+    MPI_Wait(&receives[0], MPI_STATUS_IGNORE);
+    MPI_Wait(&receives[1], MPI_STATUS_IGNORE);
+}
+
+static void traffic_reaches_a_waiting_rank(void)
+{
+    static const char *const keys[] = {"wait=auto", "wait=spin", "wait=yield", "wait=sleep",
+                                       "shm=0"};
+    static int received;
+    MPI_Win window;
+    MPI_Win_create(&received, sizeof received, sizeof received, MPI_INFO_NULL, MPI_COMM_WORLD,
+                   &window);
+    for (int k = 0; k < COUNT_OF(keys); k++) {
+        MPI_Comm comm = dup_with(MPI_COMM_WORLD, keys[k]);
+        MPI_Barrier(comm);
+        for (int target = 0; target < world_size; target++)
+            traffic_to(target, comm, window);
+        require_plan(comm, "ranks=");
+        MPI_Comm_free(&comm);
+    }
+    MPI_Win_free(&window);
+    REQUIRE(received == COUNT_OF(keys));
+}
+
+/* Sends that fill the transport's queues go just ahead of the barrier's own. */
+static void leave_and_stay_outside_mpi(MPI_Comm comm, atomic_int *left, int step)
+{
+    enum { FLOOD = 200 };
+    static char payload[1024], sink[1024];
+    MPI_Request sends[FLOOD];
+    for (int i = 0; i < FLOOD; i++)
+        MPI_Isend(payload, sizeof payload, MPI_CHAR, (world_rank + 1) % world_size, 0, comm,
+                  &sends[i]);
+    if (world_rank == step % world_size)
+        dawdle();
+    MPI_Barrier(comm);
+    left[world_rank] = step;
+    for (int peer = 0; peer < world_size; peer++)
+        REQUIRE(await_value(&left[peer], step));
+    for (int i = 0; i < FLOOD; i++)
+        MPI_Recv(sink, sizeof sink, MPI_CHAR, MPI_ANY_SOURCE, 0, comm, MPI_STATUS_IGNORE);
+    for (int i = 0; i < FLOOD; i++)
+        MPI_Wait(&sends[i], MPI_STATUS_IGNORE);
+}
+
+static void nobody_is_stranded(void)
+{
+    atomic_int *left = share(MPI_COMM_WORLD, (size_t)world_size * sizeof *left);
+    const char *algorithm;
+    for (int i = 0, step = 0; (algorithm = lockstep_algorithm_name(i / 2)); i++) {
+        char keys[64];
+        snprintf(keys, sizeof keys, "algorithm=%s shm=%d", algorithm, i % 2);
+        MPI_Comm comm = dup_with(MPI_COMM_WORLD, keys);
+        for (int episode = 0; episode < 3; episode++)
+            leave_and_stay_outside_mpi(comm, left, ++step);
+        require_plan(comm, algorithm);
+        MPI_Comm_free(&comm);
+    }
+}
+
+/* Siblings share a context id, and each generation inherits the id of the one before. Members
+ * free at different times, in and after the warm-up. */
+static void context_ids_are_reused(void)
+{
+    atomic_int *entered = share(MPI_COMM_WORLD, (size_t)world_size * sizeof *entered);
+    unsigned long long expected = episodes_served();
+    for (int generation = 0, step = 0; generation < 150; generation++) {
+        int parts = 1 + generation % 3;
+        MPI_Comm comm;
+        MPI_Comm_split(MPI_COMM_WORLD, world_rank % parts, generation % 2 * -world_rank, &comm);
+        for (int episode = 0; episode <= generation % 40; episode++) {
+            entered[world_rank] = ++step;
+            MPI_Barrier(comm);
+            expected += size_of(comm) > 1;
+            for (int peer = world_rank % parts; peer < world_size; peer += parts)
+                REQUIRE(entered[peer] >= step);
+        }
+        if (generation % 16 == world_rank)
+            dawdle();
+        MPI_Comm_free(&comm);
+    }
+    REQUIRE(episodes_served() == expected);
+}
+
+static int count_segments(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "r");
+    int count = 0;
+    for (char line[512]; fgets(line, sizeof line, maps);)
+        count += strstr(line, "memfd:lockstep (deleted)") != NULL;
+    fclose(maps);
+    return count;
+}
+
+static int count_descriptors(void)
+{
+    DIR *folder = opendir("/proc/self/fd");
+    int count = 0;
+    while (readdir(folder))
+        count++;
+    closedir(folder);
+    return count;
+}
+
+static void many_communicators(void)
+{
+    enum { COUNT = 10000 };
+    static MPI_Comm comms[COUNT];
+    int descriptors = count_descriptors();
+    for (int i = 0; i < COUNT; i++) {
+        MPI_Comm_dup(MPI_COMM_WORLD, &comms[i]);
+        MPI_Barrier(comms[i]);
+    }
+    REQUIRE(count_segments() == 0);
+    for (int i = 0; i < COUNT; i++)
+        for (int episode = 0; episode < 33; episode++)
+            MPI_Barrier(comms[i]);
+    require_plan(comms[COUNT - 1], "shm=tree");
+    REQUIRE(count_segments() == COUNT);
+    REQUIRE(count_descriptors() == descriptors);
+    for (int i = 0; i < COUNT; i++)
+        MPI_Comm_free(&comms[i]);
+    REQUIRE(count_segments() == 0);
+}
+
+/* The rank in the argument can open nothing: the leader cannot create, or a follower attach. */
+static void shared_memory_fails(void)
+{
+    struct rlimit usual;
+    getrlimit(RLIMIT_NOFILE, &usual);
+    for (int i = 0; i < 3; i++) {
+        MPI_Comm comm = dup_with(MPI_COMM_WORLD, "algorithm=butterfly");
+        if (world_rank == strtol(arguments[0], NULL, 10))
+            setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, usual.rlim_max});
+        MPI_Barrier(comm);
+        setrlimit(RLIMIT_NOFILE, &usual);
+        REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+        require_plan(comm, "shm=none p2p=butterfly");
+        REQUIRE(count_segments() == 0);
+        MPI_Comm_free(&comm);
+    }
+}
+
+static void killed(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    REQUIRE(count_segments() == 1);
+    fputs("killing\n", stderr);
+    meet(MPI_COMM_WORLD);
+    raise(SIGKILL);
+}
+
+/* Each rank frees only once the one before it has, and one communicator is left to MPI_Finalize. */
+static void teardown_waits_for_nobody(void)
+{
+    atomic_int *freed = share(MPI_COMM_WORLD, sizeof *freed);
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "warmup=0"), kept = dup_with(comm, "warmup=0");
+    MPI_Request request, kept_request;
+    MPI_Barrier_init(comm, MPI_INFO_NULL, &request);
+    MPI_Barrier_init(kept, MPI_INFO_NULL, &kept_request);
+    MPI_Barrier(kept);
+    MPI_Barrier(comm);
+    require_plan(comm, "ranks=");
+    REQUIRE(await_value(freed, world_rank));
+    MPI_Comm_free(&comm);
+    MPI_Request_free(&request);
+    MPI_Request_free(&kept_request);
+    ++*freed;
+}
+
+static double cpu_seconds(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+}
+
+/* All ranks move to one CPU after the set-up. Spinning would cost a time slice per episode,
+ * at least 750 us of CPU time, which is what this measures; load on the machine adds none. */
+static void yields_on_a_shared_cpu(void)
+{
+    enum { EPISODES = 2000 };
+    MPI_Comm comms[] = {dup_with(MPI_COMM_WORLD, "shm=1"), dup_with(MPI_COMM_WORLD, "shm=0")};
+    int cpu = sched_getcpu();
+    MPI_Bcast(&cpu, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    MPI_Barrier(comms[0]);
+    MPI_Barrier(comms[1]);
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)cpu, &one);
+    REQUIRE(sched_setaffinity(0, sizeof one, &one) == 0);
+    for (int i = 0; i < COUNT_OF(comms); i++) {
+        double before = cpu_seconds();
+        for (int episode = 0; episode < EPISODES; episode++)
+            MPI_Barrier(comms[i]);
+        REQUIRE(cpu_seconds() - before < EPISODES * 200e-6);
+        require_plan(comms[i], "wait=auto");
+        MPI_Comm_free(&comms[i]);
+    }
+}
+
+static void sleeps_through_a_long_wait(void)
+{
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "wait=sleep");
+    MPI_Barrier(comm);
+    double before = cpu_seconds();
+    if (world_rank == world_size - 1)
+        usleep(600000);
+    MPI_Barrier(comm);
+    REQUIRE(cpu_seconds() - before < 0.1);
+    REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+    require_plan(comm, "wait=sleep");
+    MPI_Comm_free(&comm);
+}
+
+int main(int argc, char **argv)
+{
+    static const scenario scenarios[] = {
+        {"traffic_reaches_a_waiting_rank", traffic_reaches_a_waiting_rank, 0},
+        {"nobody_is_stranded", nobody_is_stranded, 0},
+        {"context_ids_are_reused", context_ids_are_reused, 0},
+        {"many_communicators", many_communicators, 0},
+        {"shared_memory_fails", shared_memory_fails, 0},
+        {"killed", killed, 0},
+        {"teardown_waits_for_nobody", teardown_waits_for_nobody, 0},
+        {"yields_on_a_shared_cpu", yields_on_a_shared_cpu, 0},
+        {"sleeps_through_a_long_wait", sleeps_through_a_long_wait, 0}};
+    return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
+}

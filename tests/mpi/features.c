@@ -1,0 +1,204 @@
+/* The rest of MPI around the barrier. */
+#include "tests/mpi/support.h"
+
+#include <pthread.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static void check(MPI_Comm comm)
+{
+    REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+    require_plan(comm, "ranks=");
+}
+
+static int blocking_after_nonblocking(MPI_Comm comm)
+{
+    MPI_Request request;
+    MPI_Ibarrier(comm, &request);
+    int error = MPI_Barrier(comm);
+    return error | MPI_Wait(&request, MPI_STATUS_IGNORE);
+}
+
+static void *use_own_communicator(void *own)
+{
+    MPI_Comm comm = *(MPI_Comm *)own;
+    REQUIRE(count_early_releases(comm, blocking_after_nonblocking) == 0);
+    check(comm);
+    return NULL;
+}
+
+static void threads(void)
+{
+    static const char *const keys[] = {"", "warmup=0", "warmup=0", "shm=0"};
+    MPI_Comm comms[COUNT_OF(keys)];
+    pthread_t ids[COUNT_OF(keys)];
+    for (int i = 0; i < COUNT_OF(keys); i++)
+        comms[i] = dup_with(MPI_COMM_WORLD, keys[i]);
+    for (int i = 0; i < COUNT_OF(keys); i++)
+        pthread_create(&ids[i], NULL, use_own_communicator, &comms[i]);
+    for (int i = 0; i < COUNT_OF(keys); i++) {
+        pthread_join(ids[i], NULL);
+        MPI_Comm_free(&comms[i]);
+    }
+}
+
+/* The new module is enabled from the progress engine, inside our own wait. */
+static void idup(void)
+{
+    MPI_Comm comm;
+    MPI_Request request;
+    MPI_Comm_idup(MPI_COMM_WORLD, &comm, &request);
+    for (int done = 0; !done; MPI_Test(&request, &done, MPI_STATUS_IGNORE))
+        continue;
+    check(comm);
+    MPI_Comm_free(&comm);
+    MPI_Comm_idup(MPI_COMM_WORLD, &comm, &request);
+    for (int i = 0; i < 100; i++)
+        REQUIRE(blocking_after_nonblocking(MPI_COMM_WORLD) == MPI_SUCCESS);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
+    check(comm);
+    MPI_Comm_disconnect(&comm);
+}
+
+/* The argument is lockstep-exec, through which the children start too. */
+static void spawn(void)
+{
+    MPI_Comm inter, merged;
+    MPI_Comm_get_parent(&inter);
+    bool child = inter != MPI_COMM_NULL;
+    if (!child)
+        MPI_Comm_spawn(arguments[0], (char *[]){program, "spawn", NULL}, 2, MPI_INFO_NULL, 0,
+                       MPI_COMM_WORLD, &inter, MPI_ERRCODES_IGNORE);
+    MPI_Intercomm_merge(inter, child, &merged);
+    check(merged);
+    require_plan(merged, "nodes=1");
+    MPI_Comm watched = dup_with(merged, "timeout=0.2");
+    if (rank_in(watched) == size_of(watched) - 1)
+        usleep(1500000);
+    MPI_Barrier(watched);
+    MPI_Comm_free(&watched);
+    MPI_Comm_free(&merged);
+    MPI_Comm_disconnect(&inter);
+}
+
+static void fences(void)
+{
+    int *cell;
+    MPI_Win window;
+    MPI_Win_allocate(sizeof *cell, sizeof *cell, MPI_INFO_NULL, MPI_COMM_WORLD, &cell, &window);
+    unsigned long long before = episodes_served();
+    for (int round = 0; round < 50; round++) {
+        MPI_Win_fence(0, window);
+        if (round == world_rank)
+            dawdle();
+        MPI_Put(&round, 1, MPI_INT, (world_rank + 1) % world_size, 0, 1, MPI_INT, window);
+        MPI_Win_fence(0, window);
+        REQUIRE(*cell == round);
+    }
+    REQUIRE(episodes_served() >= before + 50);
+    MPI_Win_free(&window);
+}
+
+/* The argument is a file name. */
+static void files(void)
+{
+    MPI_File file;
+    unsigned long long before = episodes_served();
+    MPI_File_open(MPI_COMM_WORLD, arguments[0], MPI_MODE_CREATE | MPI_MODE_RDWR, MPI_INFO_NULL,
+                  &file);
+    MPI_File_set_view(file, 0, MPI_INT, MPI_INT, "native", MPI_INFO_NULL);
+    MPI_File_write_at_all(file, world_rank, &world_rank, 1, MPI_INT, MPI_STATUS_IGNORE);
+    MPI_File_close(&file);
+    REQUIRE(episodes_served() > before);
+    FILE *plain = fopen(arguments[0], "r");
+    for (int rank = 0, value; rank < world_size; rank++)
+        REQUIRE(fread(&value, sizeof value, 1, plain) == 1 && value == rank);
+    fclose(plain);
+}
+
+static int check_in_callback(MPI_Comm self, int key, void *value, void *state)
+{
+    (void)self;
+    (void)key;
+    (void)value;
+    (void)state;
+    check(MPI_COMM_WORLD);
+    if (world_rank == 0)
+        puts("barrier ran in MPI_Finalize");
+    return MPI_SUCCESS;
+}
+
+static void finalize_callback(void)
+{
+    int key;
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, check_in_callback, &key, NULL);
+    MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
+    MPI_Comm_free_keyval(&key);
+}
+
+/* Whichever component is on top, the barriers under it must come to us. */
+static void stacked(void)
+{
+    unsigned long long before = episodes_served();
+    for (int value = 0; value < 50; value++) {
+        int received = world_rank == 0 ? value : -1;
+        MPI_Bcast(&received, 1, MPI_INT, 0, MPI_COMM_WORLD);
+        REQUIRE(received == value);
+        REQUIRE(blocking_after_nonblocking(MPI_COMM_WORLD) == MPI_SUCCESS);
+    }
+    REQUIRE(count_early_releases(MPI_COMM_WORLD, MPI_Barrier) == 0);
+    REQUIRE(episodes_served() >= before + 150);
+}
+
+static void overtaking_allowed(void)
+{
+    MPI_Info info = info_with("warmup=3");
+    MPI_Info_set(info, "mpi_assert_allow_overtaking", "true");
+    MPI_Comm comm;
+    MPI_Comm_dup_with_info(MPI_COMM_WORLD, info, &comm);
+    MPI_Info_free(&info);
+    REQUIRE(count_early_releases(comm, blocking_after_nonblocking) == 0);
+    require_plan(comm, "ranks=");
+    MPI_Comm_free(&comm);
+}
+
+static void fault_tolerance(void)
+{
+#ifdef MPIX_ERR_REVOKED
+    int class;
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "warmup=0");
+    MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN);
+    MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+    MPI_Barrier(comm);
+    meet(MPI_COMM_WORLD);
+    if (world_rank == 0)
+        MPIX_Comm_revoke(comm);
+    MPI_Error_class(MPI_Barrier(comm), &class);
+    REQUIRE(class == MPIX_ERR_REVOKED);
+    meet(MPI_COMM_WORLD);
+    if (world_rank == 1)
+        raise(SIGKILL);
+    MPI_Error_class(MPI_Barrier(MPI_COMM_WORLD), &class);
+    REQUIRE(class == MPIX_ERR_PROC_FAILED);
+    puts("both errors came");
+    fflush(stdout);
+    _exit(EXIT_SUCCESS);
+#endif
+    REQUIRE(!"this MPI has fault tolerance");
+}
+
+int main(int argc, char **argv)
+{
+    static const scenario scenarios[] = {{"threads", threads, MPI_THREAD_MULTIPLE},
+                                         {"idup", idup, 0},
+                                         {"spawn", spawn, 0},
+                                         {"fences", fences, 0},
+                                         {"files", files, 0},
+                                         {"finalize_callback", finalize_callback, 0},
+                                         {"stacked", stacked, 0},
+                                         {"overtaking_allowed", overtaking_allowed, 0},
+                                         {"fault_tolerance", fault_tolerance, 0}};
+    return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
+}

@@ -1,0 +1,31 @@
+/* MPI Sessions: no MPI_Init, and no MPI_COMM_WORLD. */
+#include "tests/mpi/support.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+int main(void)
+{
+#if MPI_VERSION >= 4 || OMPI_MAJOR_VERSION >= 5
+    MPI_Session session;
+    MPI_Group group;
+    MPI_Comm comm;
+    MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &session);
+    MPI_Group_from_session_pset(session, "mpi://WORLD", &group);
+    MPI_Comm_create_from_group(group, "test", MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &comm);
+    world_rank = rank_in(comm);
+    REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+    require_plan(comm, "shm=tree");
+    MPI_Comm watched = dup_with(comm, "timeout=0.2");
+    if (world_rank == 1)
+        usleep(1500000);
+    MPI_Barrier(watched);
+    MPI_Comm_free(&watched);
+    MPI_Comm_free(&comm);
+    MPI_Group_free(&group);
+    MPI_Session_finalize(&session);
+    if (world_rank == 0)
+        puts("passed sessions");
+#endif
+    return 0;
+}

@@ -1,0 +1,56 @@
+"""The barrier's guarantee in each form, on one node."""
+
+from harness import Case, main, mca, ours
+
+
+class Blocking(Case):
+    def test_every_algorithm_and_transport_at_many_sizes(self):
+        self.scenario(9, "blocking", "algorithms", 2, 3, 4, 5, 7, 8, 9)
+
+    def test_on_cores_of_their_own(self):
+        self.scenario(2, "blocking", "algorithms", 2)
+
+    def test_the_checker_catches_broken_barriers(self):
+        self.scenario(4, "blocking", "broken")
+
+    def test_intercommunicators_go_to_stock(self):
+        self.scenario(4, "blocking", "intercommunicator")
+
+    def test_more_than_128_ranks_on_a_node(self):
+        self.scenario(130, "blocking", "world", "ranks=130 nodes=1 levels=1 shm=tree")
+
+    def test_a_tree_that_follows_the_topology(self):
+        synthetic = ["-x", "HWLOC_SYNTHETIC=pack:2 l3:1 core:1 pu:1"]
+        self.scenario(7, "blocking", "world", "shm=tree/2", options=[
+            "--bind-to", "core:overload-allowed", "--map-by", "core", *synthetic, *ours(radix=2)])
+
+
+class Nonblocking(Case):
+    def test_every_algorithm_and_transport(self):
+        self.scenario(5, "nonblocking", "each_algorithm")
+
+    def test_starts_never_block(self):
+        self.scenario(3, "nonblocking", "starts_never_block")
+
+    def test_mixed_with_other_collectives(self):
+        self.scenario(5, "nonblocking", "mixed_with_other_collectives")
+
+    def test_persistent_requests_start_in_any_order(self):
+        self.scenario(4, "nonblocking", "persistent_in_any_order")
+
+    def test_completes_while_a_rank_computes(self):
+        self.scenario(5, "nonblocking", "completes_while_a_rank_computes")
+
+
+class RandomMix(Case):
+    def test_seeds(self):
+        for ranks, seed in ((2, 1), (5, 2), (7, 3)):
+            with self.subTest(seed=seed):
+                self.scenario(ranks, "random_mix", "mix", seed, 3000)
+
+    def test_over_tcp(self):
+        self.scenario(4, "random_mix", "mix", 4, 1500, options=mca(btl="self,tcp"))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""Timeouts and the report, on one node."""
+
+import csv
+import re
+import socket
+
+from harness import EXEC, Case, main, ours, program
+
+HOST = socket.gethostname().split(".")[0]
+
+
+class Timeouts(Case):
+    def test_names_the_absent_with_every_algorithm_and_transport(self):
+        plants = [("algorithm=centralized", 3, "0", "rank 0"),
+                  ("algorithm=tournament", 3, "1,4", f"ranks 1 ({HOST}), 4"),
+                  ("algorithm=dissemination", 3, "2,3,4", "ranks 2-4"),
+                  ("algorithm=butterfly wait=sleep", 3, "5", "rank 5"),
+                  ("algorithm=tree", 0, "0,1", "ranks 0-1"),
+                  ("algorithm=centralized shm=0", 3, "3", "rank 3"),
+                  ("algorithm=tournament shm=0", 3, "0", "rank 0"),
+                  ("algorithm=dissemination shm=0", 3, "1", "rank 1"),
+                  ("algorithm=butterfly shm=0", 3, "0,1,2,3,4", "ranks 0-4"),
+                  ("algorithm=tree shm=0", 3, "2", "rank 2"),
+                  ("warmup=3", 3, "4", "rank 4")]
+        arguments = [word for plant in plants for word in plant[:3]]
+        output = self.scenario(6, "diagnosis", "absent", self.log, *arguments,
+                               options=ours(timeout=0.2))
+        self.assertEqual(re.findall("missing: (.*)", output),
+                         [f"{plant[3]} ({HOST})" for plant in plants])
+        self.assertEqual(re.findall(r'on "halo %s", episode (\d+),', output),
+                         [str(plant[1] + 1) for plant in plants])
+
+    def test_a_rank_in_another_barrier_is_missing_from_this_one(self):
+        output = self.scenario(4, "diagnosis", "absent_in_another_barrier", self.log,
+                               options=ours(timeout=0.3))
+        self.assertEqual(sorted(re.findall(r'on "(\w+)".*\n  missing: (.*) \(', output)),
+                         [("MPI_COMM_WORLD", "ranks 1-2"), ("pair", "rank 0")])
+
+    def test_abort_ends_the_job(self):
+        for keys, options in (("", ours(timeout=0.2, timeout_action="abort")),
+                              ("timeout=0.2 timeout_action=abort", [])):
+            output = self.mpirun(3, EXEC, program("diagnosis"), "never_comes", keys,
+                                 options=options, succeeds=False)
+            self.assert_said_once(f"aborting\n  missing: rank 1 ({HOST})", output)
+
+
+class Report(Case):
+    def report(self, slow, episodes, delay, path="-"):
+        return self.scenario(4, "diagnosis", "straggler", slow, episodes, delay,
+                             options=ours(report=path))
+
+    def test_names_the_straggler_of_a_freed_communicator(self):
+        output = self.report(2, 60, 10000)
+        table = output[output.index('"=solver, "A"", 4 ranks'):]
+        self.assertRegex(table, r"episodes +60\n")
+        self.assertRegex(table, r"algorithm +ranks=4 .*shm=tree")
+        self.assertEqual(re.findall(r"straggler: rank (\d+) \((.*)\), last in", output),
+                         [("2", HOST)])
+        # A brief one gets a table of its own if the machine held it up.
+        brief_tables = len(re.findall(r'\n"(?!=solver|MPI_COMM_WORLD)', output))
+        self.assertIn(f"\n{300 - brief_tables} other communicators, summed", output)
+
+    def test_names_nobody_when_the_load_is_even(self):
+        for slow in ("0,1,2,3", "-1"):
+            output = self.report(slow, 100, 3000)
+            self.assertRegex(output, r"episodes +100\n")
+            self.assertNotIn("straggler:", output)
+
+    def test_csv_has_a_row_per_rank_over_several_batches(self):
+        path = self.scratch / "waits.csv"
+        path.write_text("an earlier, longer report\n" * 100000)
+        self.report(1, 2200, 300, path)
+        with open(path, newline="") as file:
+            rows = list(csv.DictReader(file))
+        solver = [row for row in rows if row["communicator"] == "'=solver, \"A\""]
+        self.assertEqual([(row["rank"], row["episodes"]) for row in solver],
+                         [(str(rank), "2200") for rank in range(4)])
+        self.assertEqual(min(solver, key=lambda row: float(row["wait_seconds"]))["rank"], "1")
+        self.assertIn(int(solver[1]["episodes_last"]), range(1300, 2201))
+        self.assertEqual(sum(int(row["episodes"]) for row in rows), 4 * (2200 + 300 + 1))
+
+    def test_an_unwritable_path_is_reported_at_the_start_and_nothing_is_lost(self):
+        output = self.report(0, 40, 0, self.scratch / "absent/report.txt")
+        self.assert_said_once("absent/report.txt (No such file or directory)", output)
+        self.assertLess(output.index("cannot write"), output.index("Lockstep barrier report"))
+
+    def test_performance_variables(self):
+        self.scenario(2, "diagnosis", "performance_variables")
+
+
+if __name__ == "__main__":
+    main()

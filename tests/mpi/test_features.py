@@ -1,0 +1,76 @@
+"""The component among the rest of MPI."""
+
+import os
+import unittest
+
+from harness import EXEC, OPEN_MPI, SANITIZED, Case, main, mca, ours, program
+
+MPI4PY = os.environ.get("LOCKSTEP_TEST_MPI4PY")
+MPI4PY_PROGRAM = """
+from mpi4py import MPI
+request = MPI.COMM_WORLD.Ibarrier()
+MPI.COMM_WORLD.barrier()
+request.Wait()
+print("plan:", MPI.COMM_WORLD.Get_info()["coll_barrier_plan"])
+"""
+only_in_5 = unittest.skipUnless(OPEN_MPI.startswith("5"), "needs Open MPI 5")
+
+
+class Features(Case):
+    def test_concurrent_barriers_in_threads(self):
+        self.scenario(3, "features", "threads")
+        self.scenario(2, "features", "threads", options=["--bind-to", "none"])
+
+    def test_idup_and_disconnect(self):
+        self.scenario(4, "features", "idup")
+
+    def test_spawn_and_merge(self):
+        output = self.scenario(2, "features", "spawn", EXEC, options=mca(btl="self,tcp"))
+        self.assert_said_once("missing: rank 3 (", output)
+
+    def test_fences(self):
+        self.scenario(3, "features", "fences")
+
+    def test_files(self):
+        self.scenario(3, "features", "files", self.scratch / "data")
+
+    def test_barrier_in_a_callback_during_finalize(self):
+        output = self.scenario(3, "features", "finalize_callback", options=ours(report="-"))
+        self.assertIn("barrier ran in MPI_Finalize", output)
+        self.assertRegex(output, "episodes +73")
+
+    def test_messages_may_overtake(self):
+        self.scenario(5, "features", "overtaking_allowed")
+
+    def test_stacked_with_sync_and_monitoring(self):
+        sync = mca(coll_sync_barrier_before=3, coll_sync_barrier_after=5)
+        for options in (sync, sync + mca(coll_sync_priority=100),
+                        mca(pml_monitoring_enable=1, pml="ob1,monitoring")):
+            with self.subTest(options=options):
+                self.scenario(4, "features", "stacked", options=options)
+
+    @unittest.skipIf(SANITIZED or not program("fortran").exists(), "needs a plain Fortran build")
+    def test_fortran(self):
+        self.assertIn("passed ranks=3", self.mpirun(3, EXEC, program("fortran")))
+
+    @unittest.skipIf(SANITIZED or not MPI4PY, "needs mpi4py and a plain build")
+    def test_mpi4py(self):
+        output = self.mpirun(2, EXEC, MPI4PY, "-c", MPI4PY_PROGRAM)
+        self.assertEqual(output.count("shm=tree"), 2)
+
+    @only_in_5
+    def test_sessions(self):
+        output = self.mpirun(3, EXEC, program("sessions"))
+        self.assertIn("passed sessions", output)
+        self.assert_said_once("missing: rank 1 (", output)
+
+    @only_in_5
+    def test_steps_aside_for_fault_tolerance(self):
+        output = self.mpirun(2, EXEC, program("features"), "fault_tolerance", succeeds=None,
+                             options=["--with-ft", "ulfm", *ours(verbose=1)])
+        self.assert_said_once("fault tolerance is on", output)
+        self.assertIn("both errors came", output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+"""liblockstep on one node, with any MPI."""
+
+import unittest
+
+from harness import EXEC, SANITIZED, Case, find_our_leaks, main, program
+
+
+class Library(Case):
+    def test_hybrid(self):
+        self.scenario(4, "library_forms", "hybrid", "one-node", component=False)
+
+    def test_cartesian_neighbors(self):
+        for ranks in (2, 6):
+            self.scenario(ranks, "library_forms", "cartesian", "one-node", component=False)
+
+    def test_graph_neighbors(self):
+        self.scenario(5, "library_forms", "graphs", "one-node", component=False)
+
+    def test_misuse(self):
+        self.scenario(3, "library_errors", "misuse", component=False)
+
+    def test_timeouts(self):
+        self.scenario(5, "library_errors", "timeouts", 0b00001, component=False)
+
+    @unittest.skipUnless(EXEC.exists(), "needs the component")
+    def test_beside_the_component(self):
+        self.scenario(3, "library_forms", "hybrid", "one-node")
+
+    @unittest.skipUnless(SANITIZED, "needs AddressSanitizer")
+    def test_the_leak_check_can_fail(self):
+        self.mpirun(1, program("library_forms"), "leak", succeeds=None)
+        self.assertTrue(find_our_leaks(self.sanitizer_reports()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,163 @@
+/* Whole teams inside one process: threads stand for ranks, and counters for messages. So
+ * ThreadSanitizer and other architectures get to see every shared-memory role. */
+#include "hybrid/team.h"
+#include "tests/common/forms.h"
+#include "tests/unit/crowd.h"
+#include "tests/unit/unit.h"
+
+#include <stdlib.h>
+
+enum { MOST_RANKS = 9, MOST_THREADS = 3, EPISODES = 60, AHEAD = 5 };
+
+static atomic_int in_flight[MOST_RANKS][MOST_RANKS][LS_CHANNEL_COUNT];
+
+static ls_outcome send(ls_transport *transport, ls_message message, ls_request *request)
+{
+    in_flight[transport->rank][message.peer][message.channel]++;
+    request->pending = false;
+    return LS_DONE;
+}
+
+static ls_outcome receive(ls_transport *transport, ls_message message, ls_request *request)
+{
+    *request = (ls_request){true, &in_flight[message.peer][transport->rank][message.channel]};
+    return LS_DONE;
+}
+
+static ls_outcome test(ls_transport *transport, ls_request *request)
+{
+    (void)transport;
+    atomic_int *count = request->handle;
+    if (*count == 0)
+        return LS_AWAITS_MESSAGE;
+    --*count;
+    request->pending = false;
+    return LS_DONE;
+}
+
+typedef struct {
+    int ranks, nodes, threads;
+    ls_team_spec spec;
+    ls_transport transports[MOST_RANKS];
+    ls_team *teams[MOST_RANKS];
+    void *rooms[MOST_RANKS];
+    int notes[2][MOST_RANKS * MOST_THREADS]; /* plain, so that only the barrier orders them */
+    atomic_int announced[MOST_RANKS * MOST_THREADS];
+} cluster;
+
+static void form_team(cluster *all, int rank)
+{
+    static const ls_transport_calls calls = {send, receive, test};
+    ls_site sites[MOST_RANKS];
+    for (int i = 0; i < all->ranks; i++) {
+        uint16_t peer = (uint16_t)((rank + i) % all->ranks);
+        sites[i] =
+            (ls_site){(uint64_t)(peer % all->nodes), {peer, peer, 1}, (uint16_t)all->threads};
+    }
+    ls_placement placement;
+    assert_true(ls_placement_survey(&placement, sites, rank, all->ranks));
+    all->transports[rank] = (ls_transport){&calls, rank, all->ranks};
+    all->spec.transport = &all->transports[rank];
+    void **room = &all->rooms[rank % all->nodes];
+    if (!*room && placement.locals.count > 1) {
+        ls_room_plan plan = ls_team_node_plan(&all->spec, &placement);
+        ls_shape *shape = ls_shape_plain(plan.participants, 2);
+        *room = ls_allocate_lines(ls_room_bytes(&plan, shape));
+        ls_room_format(*room, &plan, shape);
+        free(shape);
+    }
+    all->teams[rank] = ls_team_create(&all->spec, &placement, (ls_segment){*room, 0});
+    assert_non_null(all->teams[rank]);
+    ls_placement_free(&placement);
+}
+
+static ls_outcome poll_lane(void *lane)
+{
+    return ls_lane_poll(lane);
+}
+
+static void pass_oldest(ls_member *member, int index)
+{
+    ls_lane *lane = &member->lanes[index];
+    ls_wait(&member->waiter, (ls_goal){poll_lane, lane, index, lane->passed + 1});
+}
+
+static int take_part(int self, void *context)
+{
+    cluster *all = context;
+    int count = all->ranks * all->threads, faults = 0;
+    ls_member *member = ls_team_member(all->teams[self / all->threads], self % all->threads);
+    for (int episode = 1; episode <= EPISODES; episode++) {
+        if (episode == self + 1)
+            dawdle();
+        all->notes[episode % 2][self] = episode;
+        ls_lane_arrive(&member->lanes[0]);
+        pass_oldest(member, 0);
+        for (int peer = 0; peer < count; peer++)
+            faults += all->notes[episode % 2][peer] != episode;
+    }
+    /* The split lane takes arrivals far ahead of departures, as MPI_Ibarrier makes them. */
+    for (int passed = 0, arrived = 0; passed < EPISODES; passed++) {
+        while (arrived < EPISODES && arrived <= passed + (self + passed) % AHEAD) {
+            all->announced[self] = ++arrived;
+            ls_lane_arrive(&member->lanes[1]);
+        }
+        pass_oldest(member, 1);
+        for (int peer = 0; peer < count; peer++)
+            faults += all->announced[peer] <= passed;
+    }
+    return faults;
+}
+
+static void check(int ranks, int nodes, int threads, ls_settings settings)
+{
+    cluster all = {.ranks = ranks, .nodes = nodes, .threads = threads};
+    all.spec = (ls_team_spec){.settings = settings,
+                              .threads = threads,
+                              .lanes = 2,
+                              .first_split_lane = 1,
+                              .always_blocks = threads == 1};
+    for (int rank = 0; rank < ranks; rank++)
+        form_team(&all, rank);
+    assert_int_equal(run_crowd(ranks * threads, take_part, &all), 0);
+    for (int rank = 0; rank < ranks; rank++) {
+        all.teams[rank]->segment.base = NULL;
+        ls_team_destroy(all.teams[rank]);
+        free(all.rooms[rank]);
+        for (int peer = 0; peer < ranks; peer++)
+            assert_int_equal(in_flight[rank][peer][0] + in_flight[rank][peer][1], 0);
+    }
+}
+
+TEST(ranks_on_one_node_and_on_several)
+{
+    ls_settings settings = LS_DEFAULT_SETTINGS;
+    for (settings.algorithm = 0; settings.algorithm < LS_ALGORITHM_COUNT; settings.algorithm++) {
+        for (settings.wait = LS_WAIT_AUTO; settings.wait <= LS_WAIT_SLEEP;
+             settings.wait += LS_WAIT_SLEEP) {
+            check(2, 1, 1, settings);
+            check(7, 1, 1, settings);
+            check(9, 2, 1, settings);
+            check(4, 3, 1, settings);
+        }
+    }
+}
+
+TEST(every_thread_algorithm_under_every_node_algorithm)
+{
+    ls_settings settings = LS_DEFAULT_SETTINGS;
+    for (int pair = 0; pair < LS_ALGORITHM_COUNT * LS_ALGORITHM_COUNT; pair++) {
+        settings.thread_algorithm = pair / LS_ALGORITHM_COUNT;
+        settings.shm_algorithm = pair % LS_ALGORITHM_COUNT;
+        check(3, 1, 3, settings);
+        check(5, 3, 2, settings);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(ranks_on_one_node_and_on_several),
+        cmocka_unit_test(every_thread_algorithm_under_every_node_algorithm)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
