@@ -11,7 +11,7 @@
 typedef struct {
     int32_t world_rank;
     int32_t serial;
-    int32_t ledger_full; /* on any rank */
+    int32_t episodes_for_an_entry; /* the most that any rank's ledger asks */
 } cb_identity;
 
 enum { CB_VOTE_TUNING = CB_OPTION_COUNT, CB_VOTE_REPORT, CB_VOTE_COUNT };

@@ -2,8 +2,11 @@
 
 #include <pthread.h>
 
-/* Beyond this many entries only busy communicators get one, so churn cannot fill memory. */
-enum { ROOM_FOR_ANY = 256 };
+/* The fuller the ledger, the busier a freed communicator must be, so churn cannot fill memory. */
+static int32_t episodes_for_an_entry(int entries)
+{
+    return entries < 256 ? 0 : entries < 4096 ? CB_FEW_EPISODES : CB_BATCH;
+}
 
 static pthread_mutex_t ledger_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct {
@@ -22,7 +25,7 @@ static int32_t own_world_rank(void)
 cb_identity cb_ledger_propose_identity(bool first_rank)
 {
     pthread_mutex_lock(&ledger_lock);
-    cb_identity identity = {.ledger_full = ledger.count > ROOM_FOR_ANY};
+    cb_identity identity = {.episodes_for_an_entry = episodes_for_an_entry(ledger.count)};
     if (first_rank) {
         identity.world_rank = own_world_rank();
         identity.serial = ledger.last_serial = ledger.last_serial % INT32_MAX + 1;
@@ -65,12 +68,12 @@ static cb_entry *append_for(const cb_stream *stream, const cb_account *account)
     return entry;
 }
 
-void cb_ledger_enter(const cb_stream *stream, const cb_account *account)
+void cb_ledger_enter(const cb_stream *stream, const cb_account *account, bool freed)
 {
     int64_t episodes = account->episodes + account->starts;
     pthread_mutex_lock(&ledger_lock);
     if (!ledger.closed && stream->has_identity && (ledger.entries || append(0))) {
-        bool apart = !stream->identity.ledger_full || episodes >= CB_BATCH;
+        bool apart = !freed || episodes >= stream->identity.episodes_for_an_entry;
         cb_entry *entry = apart ? append_for(stream, account) : NULL;
         if (!entry)
             entry = (cb_entry *)ledger.entries;

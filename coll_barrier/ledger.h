@@ -8,6 +8,9 @@
 /* The serial of the entry that sums the communicators for which there was no room. */
 enum { CB_SERIAL_OF_THE_REST = 0 };
 
+/* With fewer episodes, a communicator counts as small. */
+enum { CB_FEW_EPISODES = 10 };
+
 /* One rank on one communicator. It travels as bytes. */
 typedef struct {
     cb_identity identity;
@@ -35,7 +38,7 @@ static inline size_t cb_entry_bytes(const cb_entry *entry)
 /* This rank's part of a new communicator's identity, to be reduced by maximum. */
 cb_identity cb_ledger_propose_identity(bool first_rank);
 
-void cb_ledger_enter(const cb_stream *stream, const cb_account *account);
+void cb_ledger_enter(const cb_stream *stream, const cb_account *account, bool freed);
 
 /* Hands over the entries, end to end, for the caller to free. Later ones are dropped. */
 char *cb_ledger_close(size_t *bytes);

@@ -62,7 +62,7 @@ static void destruct(cb_module *module)
         say_plan(module, plan, module->stream.phase == CB_STEADY ? "" : " (ended in its warm-up)");
     }
     if (cb_parameters.report)
-        cb_ledger_enter(&module->stream, &module->account);
+        cb_ledger_enter(&module->stream, &module->account, true);
     withdraw(module);
     cb_stream_reset(&module->stream);
 }

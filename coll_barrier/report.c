@@ -18,7 +18,7 @@ static struct {
 static void enter_live_module(cb_module *module, void *unused)
 {
     (void)unused;
-    cb_ledger_enter(&module->stream, &module->account);
+    cb_ledger_enter(&module->stream, &module->account, false);
 }
 
 static void out_of_memory(void)

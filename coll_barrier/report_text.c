@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <locale.h>
 
-enum { MOST_TABLES = 12, FEW_EPISODES = 10 };
+enum { MOST_TABLES = 12 };
 #define SMALL_SHARE 0.01
 /* A straggler is last in most episodes, and by enough to matter. */
 #define STRAGGLER_EPISODE_SHARE 0.6
@@ -163,7 +163,7 @@ static bool is_small(const cb_job_accounts *job, const group *comm)
 {
     const cb_entry *first = comm->entries[0];
     double share = seconds(comm->waited) / (double)comm->count / seconds(job->run_time);
-    return first->episodes < FEW_EPISODES && share < SMALL_SHARE &&
+    return first->episodes < CB_FEW_EPISODES && share < SMALL_SHARE &&
            strcmp(first->name, "MPI_COMM_WORLD") != 0;
 }
 

@@ -70,7 +70,7 @@ class Case(unittest.TestCase):
         with open(log or self.log, "w") as output:
             process = subprocess.Popen(
                 [str(word) for word in command], stdin=subprocess.DEVNULL, stdout=output,
-                stderr=output, cwd=cwd or self.scratch, start_new_session=True,
+                stderr=output, cwd=cwd or self.scratch, preexec_fn=os.setpgrp,
                 env={**os.environ, **ENVIRONMENT, "ASAN_OPTIONS": self.asan_options(),
                      **(env or {})})
         self.addCleanup(self.stop, process)

@@ -59,7 +59,7 @@ void meet(MPI_Comm comm)
 
 void *share(MPI_Comm comm, size_t bytes)
 {
-    char name[] = "/tmp/lockstep-test-XXXXXX";
+    char name[] = "shared-XXXXXX";
     bool first = rank_in(comm) == 0;
     int file = first ? mkstemp(name) : -1;
     REQUIRE(!first || ftruncate(file, (off_t)bytes) == 0);
