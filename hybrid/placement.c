@@ -22,9 +22,25 @@ __attribute__((constructor)) static void read_boot_id(void)
 
 ls_site ls_site_of_caller(const char *host_name, int threads)
 {
-    uint64_t node = ls_hash(LS_HASH_START, host_name, strlen(host_name));
-    return (ls_site){ls_hash(node, boot_id, strlen(boot_id)), ls_binding_of_caller(),
+    uint64_t kernel = ls_hash(LS_HASH_START, boot_id, strlen(boot_id));
+    uint64_t host = ls_hash(LS_HASH_START, host_name, strlen(host_name));
+    return (ls_site){kernel << 32 | (uint32_t)(host ^ host >> 32), ls_binding_of_caller(),
                      threads < UINT16_MAX ? (uint16_t)threads : UINT16_MAX};
+}
+
+/* Containers on one machine each believe that they own its cores. */
+static bool overfill_one_machine(const ls_site *sites, int size)
+{
+    int first_cpu = UINT16_MAX, last_cpu = 0;
+    int64_t threads = 0;
+    for (const ls_site *site = sites; site < sites + size; site++) {
+        if (site->node >> 32 != sites->node >> 32)
+            return false;
+        first_cpu = site->binding.first_cpu < first_cpu ? site->binding.first_cpu : first_cpu;
+        last_cpu = site->binding.last_cpu > last_cpu ? site->binding.last_cpu : last_cpu;
+        threads += site->threads;
+    }
+    return threads > last_cpu - first_cpu + 1;
 }
 
 /* A rank under a sort key. */
@@ -110,6 +126,7 @@ bool ls_placement_survey(ls_placement *placement, const ls_site *sites, int rank
 {
     *placement = (ls_placement){.extent = {.ranks = size, .shm_possible = true},
                                 .leaders.list = calloc((size_t)size, sizeof(int))};
+    placement->crowded = placement->extent.cores_short = overfill_one_machine(sites, size);
     entry *entries = calloc((size_t)size, sizeof *entries);
     bool surveyed =
         entries && placement->leaders.list && find_nodes(placement, sites, rank, entries);

@@ -8,7 +8,7 @@
 
 /* What each rank tells all the others. */
 typedef struct {
-    uint64_t node;
+    uint64_t node; /* the kernel in the upper half, the host name in the lower */
     ls_binding binding;
     uint16_t threads;
 } ls_site;

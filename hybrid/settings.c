@@ -27,11 +27,12 @@ int ls_tally_radix(ls_level_choice level)
 }
 
 /* docs/performance.md has the measurements and simulations behind these. */
-static ls_level_choice automatic_messages(int participants)
+static ls_level_choice automatic_messages(int participants, bool cores_short)
 {
     if (participants <= 2)
         return (ls_level_choice){LS_ALGORITHM_butterfly, 0};
-    if (participants < 8)
+    /* Nothing overlaps on shared cores, so the fewest messages and hops win. */
+    if (cores_short)
         return (ls_level_choice){LS_ALGORITHM_centralized, 0};
     return (ls_level_choice){LS_ALGORITHM_dissemination, 4};
 }
@@ -82,7 +83,8 @@ ls_choice ls_choose(const ls_settings *settings, ls_extent extent)
         settle(first_given(wanted.thread_algorithm, wanted.algorithm), wanted.radix, in_memory);
     choice.node =
         settle(first_given(wanted.shm_algorithm, wanted.algorithm), wanted.radix, in_memory);
-    choice.messages = settle(wanted.algorithm, wanted.radix,
-                             automatic_messages(choice.shm ? extent.nodes : extent.ranks));
+    choice.messages =
+        settle(wanted.algorithm, wanted.radix,
+               automatic_messages(choice.shm ? extent.nodes : extent.ranks, extent.cores_short));
     return choice;
 }

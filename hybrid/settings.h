@@ -45,6 +45,7 @@ typedef struct {
     int nodes; /* 0 if not known */
     int most_ranks_per_node;
     bool shm_possible;
+    bool cores_short; /* all ranks are on one machine, and outnumber its CPUs */
 } ls_extent;
 
 ls_choice ls_choose(const ls_settings *settings, ls_extent extent);

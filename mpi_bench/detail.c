@@ -5,7 +5,7 @@
 #include <omp.h>
 #include <stdlib.h>
 
-enum { MOST_EPISODES = 2000, DETAIL_ROUNDS = 5 };
+enum { MOST_EPISODES = 1000, DETAIL_ROUNDS = 11 };
 
 typedef struct {
     double *durations;
@@ -125,9 +125,8 @@ void measure_detail(table *rows)
     for (int round = 0; round < DETAIL_ROUNDS; round++) {
         for (int i = 0; i < rows->count; i++) {
             row *subject = rows->rows[i];
-            if (subject->prepare_round)
-                subject->prepare_round(subject);
-            sample_round(subject, rows->threads, episodes_within_budget(rows, subject), &taken[i]);
+            sample_round(copy_for_round(subject, round), rows->threads,
+                         episodes_within_budget(rows, subject), &taken[i]);
         }
     }
     for (int i = 0; i < rows->count; i++) {

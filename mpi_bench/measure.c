@@ -51,10 +51,9 @@ void measure_latency(table *rows)
             /* Alternate directions, so that no row always follows the same one. */
             size_t i = round % 2 ? count - 1 - turn : turn;
             row *subject = rows->rows[i];
-            if (subject->prepare_round)
-                subject->prepare_round(subject);
-            times[i * rounds + round] =
-                time_batch(subject, rows->threads, subject->iterations) / rows->operations;
+            times[i * rounds + round] = time_batch(copy_for_round(subject, (int)round),
+                                                   rows->threads, subject->iterations) /
+                                        rows->operations;
         }
         for (size_t i = 0; i < count; i++)
             ratios[i * rounds + round] = times[round] / times[i * rounds + round];

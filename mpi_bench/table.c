@@ -36,17 +36,53 @@ table table_new(const char *name, const char *title, int threads)
     return (table){.name = name, .title = title, .threads = threads, .operations = 1};
 }
 
+int table_copies(const table *rows)
+{
+    enum { MOST_COPIES = 21 };
+    if (job.nodes > 1 || rows->threads > job.cpus_per_rank)
+        return 1;
+    return job.options.rounds < MOST_COPIES ? job.options.rounds : MOST_COPIES;
+}
+
+row *copy_for_round(row *first, int round)
+{
+    row *copy = first;
+    while (round-- > 0)
+        copy = copy->copy ? copy->copy : first;
+    return copy;
+}
+
 row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int))
 {
-    if (!only_allows(name) && rows->count > 0)
+    int index = 0;
+    while (index < rows->count && strcmp(rows->rows[index]->name, name) != 0)
+        index++;
+    if (!only_allows(name) && index > 0)
         return NULL;
-    if (rows->count == MOST_ROWS)
+    if (index == MOST_ROWS)
         job_fail("too many rows; give fewer radices");
-    row *added = rows->rows[rows->count++] = job_allocate(1, sizeof *added);
-    *added =
-        (row){.kind = kind, .episode = episode, .comm = MPI_COMM_NULL, .request = MPI_REQUEST_NULL};
+    rows->count += index == rows->count;
+    row *added = job_allocate(1, sizeof *added);
+    *added = (row){.kind = kind,
+                   .episode = episode,
+                   .comm = MPI_COMM_NULL,
+                   .request = MPI_REQUEST_NULL,
+                   .copy = rows->rows[index]};
     snprintf(added->name, sizeof added->name, "%s", name);
-    return added;
+    return rows->rows[index] = added;
+}
+
+static void free_row(row *done)
+{
+    if (done->finish)
+        done->finish(done);
+    if (done->request != MPI_REQUEST_NULL)
+        MPI_Request_free(&done->request);
+    if (done->comm != MPI_COMM_NULL)
+        MPI_Comm_free(&done->comm);
+    job_require(lockstep_free(&done->barrier));
+    free(done->state);
+    free(done);
 }
 
 void table_run(table *rows)
@@ -57,15 +93,9 @@ void table_run(table *rows)
     if (job.rank == 0)
         print_table(rows);
     for (int i = 0; i < rows->count; i++) {
-        row *done = rows->rows[i];
-        if (done->finish)
-            done->finish(done);
-        if (done->request != MPI_REQUEST_NULL)
-            MPI_Request_free(&done->request);
-        if (done->comm != MPI_COMM_NULL)
-            MPI_Comm_free(&done->comm);
-        job_require(lockstep_free(&done->barrier));
-        free(done->state);
-        free(done);
+        for (row *done = rows->rows[i], *next; done; done = next) {
+            next = done->copy;
+            free_row(done);
+        }
     }
 }

@@ -27,14 +27,14 @@ struct row {
     char plan[MPI_MAX_INFO_VAL + 1];
     row_kind kind;
     void (*episode)(row *, int thread);
-    void (*prepare_round)(row *); /* optional, like finish; neither is timed */
-    void (*finish)(row *);
+    void (*finish)(row *); /* optional */
     /* Whichever of these are set get freed with the row. */
     MPI_Comm comm;
     MPI_Request request;
     lockstep_barrier *barrier;
     void *state;
 
+    row *copy; /* the next one of the same name */
     int iterations;
     row_figures figures;
 };
@@ -52,14 +52,20 @@ typedef struct {
 
 table table_new(const char *name, const char *title, int threads);
 
-/* NULL if --only leaves the row out. */
+/* A cache line's speed depends on its physical address, by up to a fifth. So where that could
+ * decide, a suite adds each row this many times, and every round takes another copy. */
+int table_copies(const table *rows);
+row *copy_for_round(row *first, int round);
+
+/* NULL if --only leaves the row out. A name that is there already gets a copy. */
 row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int));
 
 /* Measures, prints and frees. */
 void table_run(table *rows);
 
-/* Whether every name in --only has matched something. If not, gives the first that has not. */
 bool only_allows(const char *name);
+
+/* The first name in --only that nothing has asked about, or NULL. */
 const char *only_unmatched(void);
 
 /* measure.c, detail.c and output.c */

@@ -5,10 +5,11 @@
 #include <sched.h>
 #include <sys/resource.h>
 
-/* The scheduler may ignore a few yields in a row even when the CPU is wanted. */
-enum { YIELDS_PER_CHECK = 64 };
+/* The scheduler may ignore a few yields in a row even when the CPU is wanted. Right after a
+ * switch even the clock is slow to read, so most yields go untimed. */
+enum { YIELDS_PER_CHECK = 128, YIELDS_PER_TIMING = 16, LONG_YIELDS_OF_A_HOG = 3 };
 #define LONG_YIELD LS_MILLISECOND
-#define HOG_MEMORY (100 * LS_MILLISECOND)
+#define HOG_MEMORY (200 * LS_MILLISECOND)
 
 /* Linux counts a yield that switches as an involuntary context switch. */
 static long involuntary_switches(void)
@@ -17,29 +18,34 @@ static long involuntary_switches(void)
     return getrusage(RUSAGE_THREAD, &usage) == 0 ? usage.ru_nivcsw : 0;
 }
 
-ls_contention ls_contention_guess(bool present)
+/* One long yield may be a passing daemon, so it only puts us on the alert. */
+static void yield_timed(ls_contention *contention)
 {
-    return (ls_contention){.present = present, .yields_until_check = YIELDS_PER_CHECK};
+    int64_t before = ls_now();
+    sched_yield();
+    int64_t after = ls_now();
+    if (after - before < LONG_YIELD) {
+        if (contention->yields % YIELDS_PER_TIMING == YIELDS_PER_TIMING - 1)
+            contention->long_yields = 0;
+    } else if (++contention->long_yields >= LONG_YIELDS_OF_A_HOG) {
+        contention->hogged_until = after + HOG_MEMORY;
+    }
 }
 
-int64_t ls_contention_yield(ls_contention *contention, int64_t now)
+void ls_contention_yield(ls_contention *contention)
 {
     if (!contention->present)
         contention->switches = involuntary_switches();
-    sched_yield();
-    if (!contention->present || --contention->yields_until_check <= 0) {
-        long switches = involuntary_switches();
-        contention->present = switches != contention->switches;
-        contention->switches = switches;
-        contention->yields_until_check = YIELDS_PER_CHECK;
-    }
-    int64_t after = ls_now();
-    /* One long yield may be a passing daemon. */
-    if (after - now >= LONG_YIELD && ++contention->long_yields >= 2) {
-        contention->hogged_until = after + HOG_MEMORY;
+    if (contention->yields % YIELDS_PER_TIMING == 0 || contention->long_yields > 0)
+        yield_timed(contention);
+    else
+        sched_yield();
+    if (contention->present && ++contention->yields < YIELDS_PER_CHECK)
+        return;
+    long switches = involuntary_switches();
+    contention->present = switches != contention->switches;
+    contention->switches = switches;
+    contention->yields = 0;
+    if (!contention->present)
         contention->long_yields = 0;
-    } else if (contention->yields_until_check == YIELDS_PER_CHECK && !contention->present) {
-        contention->long_yields = 0;
-    }
-    return after;
 }

@@ -8,22 +8,14 @@
 
 typedef struct {
     bool present;
-    int yields_until_check;
+    int yields; /* since presence was last checked */
     long switches;
     int long_yields;
+    /* Until this time, a yield goes to something that keeps the CPU for a whole time slice. */
     int64_t hogged_until;
 } ls_contention;
 
-/* Starts from a guess, which the first yields correct. */
-ls_contention ls_contention_guess(bool present);
-
-/* Yields and takes note. Returns the time afterwards. */
-int64_t ls_contention_yield(ls_contention *contention, int64_t now);
-
-/* True when a yield goes to something that keeps the CPU for a whole time slice. */
-static inline bool ls_contention_hogged(const ls_contention *contention, int64_t now)
-{
-    return now < contention->hogged_until;
-}
+/* Yields and takes note. A wrong guess at presence is corrected within a few dozen calls. */
+void ls_contention_yield(ls_contention *contention);
 
 #endif

@@ -5,26 +5,28 @@
 #include <pthread.h>
 #include <sched.h>
 
-/* How long to spin for a peer on another CPU before asking whether ours is wanted. */
+/* How long to spin for a peer on another CPU although ours is wanted by strangers. */
 #define PATIENCE (30 * LS_MICROSECOND)
 /* A yield to a hog loses a time slice, so the peer gets longer. */
 #define PATIENCE_BESIDE_HOG (100 * LS_MICROSECOND)
-#define LONGEST_PROBE_GAP LS_MILLISECOND
+/* Asking the scheduler takes three system calls, so a CPU that seems ours is rarely probed. */
+#define FIRST_PROBE (250 * LS_MICROSECOND)
+#define PROBE_INTERVAL LS_MILLISECOND
 #define AWAKE_BEFORE_SLEEP (100 * LS_MICROSECOND)
 /* Bounds the delay to MPI traffic, which does not ring the bell. */
 #define LONGEST_NAP LS_MILLISECOND
 #define AWAKE_BETWEEN_NAPS (3 * LS_MICROSECOND)
 #define WATCH_INTERVAL LS_MILLISECOND
 
-enum { TURNS_PER_CLOCK_READING = 16 };
+enum { TURNS_PER_LOOK = 16 };
 
 typedef enum { SPIN, YIELD_TO_PEER, YIELD_TO_ANYONE, NAP } pause_kind;
 
 typedef struct {
     ls_waiter *waiter;
     const ls_goal *goal;
-    int64_t started;
-    int64_t now;
+    int64_t started; /* 0 until the clock has been read, which a short wait never does */
+    int64_t waited;  /* the other times count from the start too */
     int64_t next_probe;
     int64_t next_watch;
     int64_t awake_until; /* in sleep mode */
@@ -75,28 +77,26 @@ static bool peer_needs_cpu(ls_waiter *waiter, const ls_goal *goal)
 static pause_kind choose_automatically(long_wait *wait, ls_outcome state, bool look_around)
 {
     ls_waiter *waiter = wait->waiter;
-    bool needed = (look_around || waiter->shares_cpu) && peer_needs_cpu(waiter, wait->goal);
+    bool needed = look_around && peer_needs_cpu(waiter, wait->goal);
     bool may_nap = waiter->bells && state != LS_AWAITS_MESSAGE && !wait->overslept;
     /* Across nodes the wait is long, and yielding followers would crowd their agent out. */
     if (may_nap && state == LS_AWAITS_RELEASE && waiter->follows_remote && waiter->shares_cpu)
         return NAP;
     if (needed)
         return YIELD_TO_PEER;
-
-    int64_t waited = wait->now - wait->started;
     if (!waiter->contention.present) {
-        if (wait->now < wait->next_probe)
+        if (wait->waited < wait->next_probe)
             return SPIN;
-        wait->next_probe = wait->now + smaller(waited, LONGEST_PROBE_GAP);
+        wait->next_probe = wait->waited + PROBE_INTERVAL;
         return YIELD_TO_ANYONE;
     }
-    if (ls_contention_hogged(&waiter->contention, wait->now)) {
-        if (waited < PATIENCE_BESIDE_HOG)
+    if (waiter->contention.hogged_until) {
+        if (wait->waited < PATIENCE_BESIDE_HOG)
             return SPIN;
         /* Unlike a yield, a nap ends ahead of the hog as soon as the bell rings. */
         return may_nap ? NAP : YIELD_TO_ANYONE;
     }
-    return waiter->seats_show_all && waited < PATIENCE ? SPIN : YIELD_TO_ANYONE;
+    return waiter->seats_show_all && wait->waited < PATIENCE ? SPIN : YIELD_TO_ANYONE;
 }
 
 static pause_kind choose(long_wait *wait, ls_outcome state, bool look_around)
@@ -108,9 +108,19 @@ static pause_kind choose(long_wait *wait, ls_outcome state, bool look_around)
         wait->waiter->shares_cpu = true;
         return YIELD_TO_PEER;
     }
-    if (mode == LS_WAIT_SLEEP && wait->now >= wait->awake_until)
+    if (mode == LS_WAIT_SLEEP && wait->waited >= wait->awake_until)
         return NAP;
     return choose_automatically(wait, state, look_around);
+}
+
+static void read_clock(long_wait *wait)
+{
+    int64_t now = ls_now();
+    if (!wait->started)
+        wait->started = now;
+    wait->waited = now - wait->started;
+    if (now > wait->waiter->contention.hogged_until)
+        wait->waiter->contention.hogged_until = 0;
 }
 
 /* Returns the goal's state, which it may have had to poll. */
@@ -118,7 +128,7 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
 {
     ls_waiter *waiter = wait->waiter;
     if (!waiter->bells || state == LS_AWAITS_MESSAGE) {
-        struct timespec length = ls_timespec(smaller(LONGEST_NAP, (wait->now - wait->started) / 4));
+        struct timespec length = ls_timespec(smaller(LONGEST_NAP, wait->waited / 4));
         nanosleep(&length, NULL);
     } else {
         ls_bell *bell =
@@ -130,9 +140,10 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
         if (!ls_bell_sleep(bell, ticket, LONGEST_NAP))
             wait->overslept = true;
     }
-    wait->now = ls_now();
-    if (wait->now >= wait->awake_until)
-        wait->awake_until = wait->now + AWAKE_BETWEEN_NAPS;
+    if (waiter->mode == LS_WAIT_SLEEP) {
+        read_clock(wait);
+        wait->awake_until = wait->waited + AWAKE_BETWEEN_NAPS;
+    }
     return state;
 }
 
@@ -143,58 +154,61 @@ static ls_outcome pause_for(long_wait *wait, pause_kind kind, ls_outcome state)
     if (kind == YIELD_TO_PEER)
         sched_yield();
     else if (kind == YIELD_TO_ANYONE)
-        wait->now = ls_contention_yield(&wait->waiter->contention, ls_now());
-    else if (!wait->waiter->chores.progress)
-        ls_relax();
+        ls_contention_yield(&wait->waiter->contention);
     return state;
 }
 
 static void make_progress(long_wait *wait)
 {
     const ls_chores *chores = &wait->waiter->chores;
-    if (chores->progress && chores->progress(chores->context))
-        wait->awake_until = wait->now + AWAKE_BEFORE_SLEEP;
+    if (!chores->progress)
+        ls_relax();
+    else if (chores->progress(chores->context))
+        wait->awake_until = wait->waited + AWAKE_BEFORE_SLEEP;
 }
 
 static bool keep_waiting(long_wait *wait)
 {
     const ls_chores *chores = &wait->waiter->chores;
-    if (!chores->watch || wait->now < wait->next_watch)
+    if (!chores->watch || wait->waited < wait->next_watch)
         return true;
-    wait->next_watch = wait->now + WATCH_INTERVAL;
-    return chores->watch(chores->context, wait->now - wait->started);
+    wait->next_watch = wait->waited + WATCH_INTERVAL;
+    return chores->watch(chores->context, wait->waited);
 }
 
 ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome state, int polls)
 {
-    int64_t now = ls_now();
     long_wait wait = {.waiter = waiter,
                       .goal = goal,
-                      .started = now,
-                      .now = now,
-                      .next_probe = now + PATIENCE,
-                      .next_watch = now + WATCH_INTERVAL,
-                      .awake_until = now + AWAKE_BEFORE_SLEEP};
+                      .next_probe = FIRST_PROBE,
+                      .next_watch = WATCH_INTERVAL,
+                      .awake_until = AWAKE_BEFORE_SLEEP};
+    if (waiter->timed)
+        read_clock(&wait);
     ls_outcome previous = LS_DONE;
     pause_kind kind = SPIN;
-    for (unsigned turn = 0; state > LS_DONE; turn++) {
-        bool look_around = turn % TURNS_PER_CLOCK_READING == 0;
-        if (turn > 0 && (look_around || kind == YIELD_TO_PEER))
-            wait.now = ls_now();
+    for (uint64_t turn = 0; state > LS_DONE; turn++) {
+        bool look_around = turn % TURNS_PER_LOOK == 0 || kind != SPIN || state != previous;
+        if (look_around && turn >= TURNS_PER_LOOK)
+            read_clock(&wait);
         if (!keep_waiting(&wait)) {
             state = LS_GAVE_UP;
             break;
         }
         if (state == LS_AWAITS_MESSAGE) {
             /* Only progress brings a message in, so it comes before any pause and after each. */
-            kind = previous == state ? choose(&wait, state, look_around) : SPIN;
+            kind = previous == state ? choose(&wait, state, look_around || turn == 1) : SPIN;
             pause_for(&wait, kind, state);
             make_progress(&wait);
         } else {
-            /* One pause often ends a wait on a shared CPU, and then needs no progress. */
+            /* On a shared CPU most waits end after one yield or a few polls, and the progress
+             * engine would only be cold code on the way. */
+            bool long_enough = kind != SPIN || turn + (uint64_t)polls >= LS_QUICK_POLLS;
             kind = choose(&wait, state, look_around);
-            if (turn > 0 || kind == SPIN)
+            if (long_enough)
                 make_progress(&wait);
+            else if (kind == SPIN)
+                ls_relax();
             state = pause_for(&wait, kind, state);
         }
         previous = state;

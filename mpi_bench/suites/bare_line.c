@@ -3,12 +3,8 @@
 
 #include <stdatomic.h>
 
-enum { LINES = 64, LINE_SPACING = 4096 + 128 };
-
 typedef struct {
     MPI_Win window;
-    char *memory;
-    int line;
     atomic_uint *flags;
     unsigned episode;
 } bare_line;
@@ -27,14 +23,6 @@ static void episode(row *subject, int thread)
     }
 }
 
-/* A line's speed depends on its physical address, so each round gets another. */
-static void take_next_line(row *subject)
-{
-    bare_line *bare = subject->state;
-    bare->flags = (atomic_uint *)(bare->memory + (size_t)(bare->line++ % LINES) * LINE_SPACING);
-    bare->episode = atomic_load(&bare->flags[job.rank]);
-}
-
 static void finish(row *subject)
 {
     MPI_Win_free(&((bare_line *)subject->state)->window);
@@ -48,8 +36,6 @@ void add_bare_line(table *rows)
     if (!added)
         return;
     bare_line *bare = added->state = job_allocate(1, sizeof *bare);
-    bare->memory = job_share((size_t)LINES * LINE_SPACING, &bare->window);
-    added->prepare_round = take_next_line;
+    bare->flags = job_share(2 * sizeof *bare->flags, &bare->window);
     added->finish = finish;
-    take_next_line(added);
 }

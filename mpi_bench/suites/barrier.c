@@ -3,46 +3,13 @@
 #include "mpi_bench/suites/suites.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-typedef struct {
-    char keys[128];
-    MPI_Comm *retired;
-    int retired_count;
-} our_row;
-
-/* A line's speed depends on its physical address, so each round gets a new segment. The old ones
- * stay until the end, or the same page would come back. */
-static void renew_comm(row *subject)
-{
-    our_row *state = subject->state;
-    if (!strstr(subject->plan, "levels=1") || !strstr(subject->plan, "p2p=none") ||
-        job.cpus_per_rank < 1 || state->retired_count == job.options.rounds)
-        return;
-    state->retired[state->retired_count++] = subject->comm;
-    give_comm(subject, our_info(state->keys));
-}
-
-static void free_retired(row *subject)
-{
-    our_row *state = subject->state;
-    for (int i = 0; i < state->retired_count; i++)
-        MPI_Comm_free(&state->retired[i]);
-    free(state->retired);
-}
 
 static void add_ours(table *rows, const char *name, const char *keys)
 {
     row *added = table_add(rows, name, KIND_LOCKSTEP, barrier_episode);
-    if (!added)
-        return;
-    our_row *state = added->state = job_allocate(1, sizeof *state);
-    snprintf(state->keys, sizeof state->keys, "warmup=0 %s", keys);
-    state->retired = job_allocate((size_t)job.options.rounds, sizeof(MPI_Comm));
-    added->prepare_round = renew_comm;
-    added->finish = free_retired;
-    give_comm(added, our_info(state->keys));
+    if (added)
+        give_comm(added, our_info(keys));
 }
 
 static void add_algorithm(table *rows, const char *algorithm, bool shm, int radix)
@@ -50,8 +17,8 @@ static void add_algorithm(table *rows, const char *algorithm, bool shm, int radi
     char name[40], keys[112];
     snprintf(name, sizeof name, radix ? "%s/%s/%d" : "%s/%s", shm ? "shm" : "p2p", algorithm,
              radix);
-    snprintf(keys, sizeof keys, "algorithm=%s shm_algorithm=auto shm=%d radix=%d", algorithm, shm,
-             radix);
+    snprintf(keys, sizeof keys, "warmup=0 algorithm=%s shm_algorithm=auto shm=%d radix=%d",
+             algorithm, shm, radix);
     add_ours(rows, name, keys);
 }
 
@@ -66,22 +33,27 @@ static bool has_radix(const char *algorithm)
     return strchr(probe.plan, '/') != NULL;
 }
 
+static void add_each_algorithm(table *rows, bool shm)
+{
+    const char *algorithm;
+    for (int i = 0; (algorithm = lockstep_algorithm_name(i)); i++) {
+        add_algorithm(rows, algorithm, shm, 0);
+        int radices = job.options.radix_count && has_radix(algorithm) ? job.options.radix_count : 0;
+        for (int r = 0; r < radices; r++)
+            add_algorithm(rows, algorithm, shm, job.options.radices[r]);
+    }
+}
+
 void run_barrier_suite(void)
 {
     table rows = table_new("barrier", "MPI_Barrier", 1);
     give_comm(table_add(&rows, "stock", KIND_STOCK, barrier_episode), stock_info(NULL));
-    add_ours(&rows, "auto", "");
-    add_bare_line(&rows);
-    for (int shm = 1; shm >= 0; shm--) {
-        const char *algorithm;
-        for (int i = 0; (algorithm = lockstep_algorithm_name(i)); i++) {
-            add_algorithm(&rows, algorithm, shm, 0);
-            int radices =
-                job.options.radix_count && has_radix(algorithm) ? job.options.radix_count : 0;
-            for (int r = 0; r < radices; r++)
-                add_algorithm(&rows, algorithm, shm, job.options.radices[r]);
-        }
+    for (int copy = 0; copy < table_copies(&rows); copy++) {
+        add_ours(&rows, "auto", "warmup=0");
+        add_bare_line(&rows);
+        add_each_algorithm(&rows, true);
     }
+    add_each_algorithm(&rows, false);
     if (job.options.peers)
         add_stock_peers(&rows);
     table_run(&rows);
@@ -90,9 +62,11 @@ void run_barrier_suite(void)
 void run_diagnosis_suite(void)
 {
     table rows = table_new("diagnosis", "MPI_Barrier with diagnosis options", 1);
-    add_ours(&rows, "off", "timeout=0 wait=auto");
-    add_ours(&rows, "timeout", "timeout=60 wait=auto");
-    add_ours(&rows, "sleep", "timeout=0 wait=sleep");
-    add_bare_line(&rows);
+    for (int copy = 0; copy < table_copies(&rows); copy++) {
+        add_ours(&rows, "off", "timeout=0 wait=auto");
+        add_ours(&rows, "timeout", "timeout=60 wait=auto");
+        add_ours(&rows, "sleep", "timeout=0 wait=sleep");
+        add_bare_line(&rows);
+    }
     table_run(&rows);
 }

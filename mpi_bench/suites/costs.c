@@ -62,6 +62,8 @@ void run_costs_suite(void)
     churn_infos[KIND_STOCK] = stock_info(NULL);
     churn_infos[KIND_LOCKSTEP] = our_info("");
     run_cost("churn", "MPI_Comm_dup + MPI_Barrier + MPI_Comm_free", churn_episode, 1);
+    MPI_Info_set(churn_infos[KIND_LOCKSTEP], "coll_barrier_warmup", "0");
+    run_cost("setup", "The same with shared memory set up at once", churn_episode, 1);
     MPI_Info_free(&churn_infos[KIND_STOCK]);
     MPI_Info_free(&churn_infos[KIND_LOCKSTEP]);
 

@@ -64,15 +64,17 @@ void run_threads_suite(void)
 {
     table rows = table_for_threads("threads", "Thread barriers");
     table_add(&rows, "omp", KIND_STOCK, openmp_episode);
-    add_each_algorithm(&rows, false);
+    for (int copy = 0; copy < table_copies(&rows); copy++) {
+        add_each_algorithm(&rows, false);
+#ifdef HAS_CONCURRENCY_KIT
+        add_concurrency_kit(&rows);
+#endif
+    }
     row *posix = table_add(&rows, "pthread", KIND_PEER, pthread_episode);
     if (posix) {
         posix->state = job_allocate(1, sizeof(pthread_barrier_t));
         pthread_barrier_init(posix->state, NULL, (unsigned)rows.threads);
     }
-#ifdef HAS_CONCURRENCY_KIT
-    add_concurrency_kit(&rows);
-#endif
     table_run(&rows);
 }
 
@@ -81,7 +83,8 @@ void run_hybrid_suite(void)
     table rows = table_for_threads("hybrid", "Threads and ranks");
     row *idiom = table_add(&rows, "omp+MPI_Barrier+omp", KIND_STOCK, idiom_episode);
     idiom->comm = comm_with(MPI_COMM_WORLD, stock_info(NULL));
-    add_each_algorithm(&rows, true);
+    for (int copy = 0; copy < table_copies(&rows); copy++)
+        add_each_algorithm(&rows, true);
     table_run(&rows);
 }
 
@@ -90,8 +93,10 @@ void run_neighbor_suite(void)
     table rows = table_new("neighbor", "Neighbors on a line", 1);
     row *allgather = table_add(&rows, "MPI_Neighbor_allgather", KIND_STOCK, allgather_episode);
     MPI_Cart_create(MPI_COMM_WORLD, 1, &job.ranks, (int[]){0}, 0, &allgather->comm);
-    row *ours = table_add(&rows, "auto", KIND_LOCKSTEP, lockstep_episode);
-    if (ours)
-        job_require(lockstep_neighbor_create(allgather->comm, 1, NULL, &ours->barrier));
+    for (int copy = 0; copy < table_copies(&rows); copy++) {
+        row *ours = table_add(&rows, "auto", KIND_LOCKSTEP, lockstep_episode);
+        if (ours)
+            job_require(lockstep_neighbor_create(allgather->comm, 1, NULL, &ours->barrier));
+    }
     table_run(&rows);
 }

@@ -5,7 +5,8 @@
 
 static ls_choice choose(const ls_settings *settings, int nodes, int ranks_per_node)
 {
-    return ls_choose(settings, (ls_extent){nodes * ranks_per_node, nodes, ranks_per_node, true});
+    return ls_choose(settings,
+                     (ls_extent){nodes * ranks_per_node, nodes, ranks_per_node, true, false});
 }
 
 TEST(specific_algorithms_override_the_general_one)
