@@ -14,13 +14,16 @@ typedef struct {
     int32_t episodes_for_an_entry; /* the most that any rank's ledger asks */
 } cb_identity;
 
-enum { CB_VOTE_TUNING = CB_OPTION_COUNT, CB_VOTE_REPORT, CB_VOTE_COUNT };
-
-/* Reduced by maximum. */
+/* Small, because a communicator's first barrier pays for every cache line of it. */
 typedef struct {
-    int32_t highest[CB_VOTE_COUNT];
-    int32_t negated_lowest[CB_VOTE_COUNT];
-    int32_t negated_invalid_rank; /* the lowest rank with an invalid key, or -size */
+    uint8_t choices[CB_WARMUP]; /* enough for the options with few values */
+    bool report;
+    uint16_t disputed; /* a bit per option, then for the tuning and the report */
+    int32_t radix;
+    int32_t timeout;
+    int32_t tuning_digest;
+    int32_t warmup;       /* the least */
+    int32_t invalid_rank; /* the lowest with an invalid key, or the size */
     cb_identity identity;
 } cb_ballot;
 

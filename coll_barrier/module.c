@@ -48,7 +48,8 @@ static void say_plan(const cb_module *module, const char *plan, const char *rema
 
 static void construct(cb_module *module)
 {
-    memset(&module->steady_member, 0, sizeof *module - offsetof(cb_module, steady_member));
+    size_t first = offsetof(cb_module, steady_member);
+    memset((char *)module + first, 0, offsetof(cb_module, stream) - first);
 }
 
 /* Local: it waits for no peer, and the peers' mappings keep the segment alive for them. */
@@ -72,9 +73,10 @@ static OBJ_CLASS_INSTANCE(cb_module, mca_coll_base_module_t, construct, destruct
 /* The communicator cannot communicate yet, and this may run inside the progress engine. */
 static int enable(mca_coll_base_module_t *base, ompi_communicator_t *comm)
 {
-    cb_stream_open(&((cb_module *)base)->stream, cb_transport_fixed(comm));
-    for (int i = 0; i < CB_OPTION_COUNT; i++)
-        cb_ompi_info_expect(comm, cb_options[i].key);
+    cb_module *module = (cb_module *)base;
+    cb_stream_open(&module->stream, cb_transport_fixed(comm));
+    if (cb_ompi_info_expect_long_key(comm, cb_options[CB_TIMEOUT_ACTION].key))
+        module->followed_keys = 1U << CB_TIMEOUT_ACTION;
     return OMPI_SUCCESS;
 }
 

@@ -108,11 +108,22 @@ bool cb_ompi_info_get(opal_info_t *info, const char *key, char *value, size_t si
     return found && *value;
 }
 
-/* A key too long for that prefix would be dropped. */
-void cb_ompi_info_expect(ompi_communicator_t *comm, const char *key)
+/* A key too long for that prefix would be dropped. Subscribing would add 2% to MPI_Comm_dup, so
+ * the first communicator lends its list of subscribers to all the others. */
+bool cb_ompi_info_expect_long_key(ompi_communicator_t *comm, const char *key)
 {
-    if (strlen(OPAL_INFO_SAVE_PREFIX) + strlen(key) >= OPAL_MAX_INFO_KEY)
+    static _Atomic(opal_list_t *) lent;
+    opal_hash_table_t *table = &comm->super.s_subscriber_table;
+    opal_list_t *subscribers = lent;
+    if (subscribers) {
+        opal_hash_table_set_value_ptr(table, key, strlen(key), subscribers);
+    } else {
         cb_ompi_info_follow(comm, key, "");
+        opal_hash_table_get_value_ptr(table, key, strlen(key), (void **)&subscribers);
+        lent = subscribers;
+    }
+    OBJ_RETAIN(subscribers);
+    return true;
 }
 #else
 typedef const char info_text;
@@ -130,10 +141,11 @@ bool cb_ompi_info_get(opal_info_t *info, const char *key, char *value, size_t si
     return found && *value;
 }
 
-void cb_ompi_info_expect(ompi_communicator_t *comm, const char *key)
+bool cb_ompi_info_expect_long_key(ompi_communicator_t *comm, const char *key)
 {
     (void)comm;
     (void)key;
+    return false;
 }
 #endif
 

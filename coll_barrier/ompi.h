@@ -66,8 +66,9 @@ static inline uint64_t cb_ompi_info_stamp(const ompi_communicator_t *comm)
     return keys << 32 | cb_ompi_info_changes;
 }
 
-/* Call at once for a key that is to work through MPI_Comm_set_info. */
-void cb_ompi_info_expect(ompi_communicator_t *comm, const char *key);
+/* Keeps the one key of 27 characters working through MPI_Comm_set_info. Call it at once.
+ * Returns true if that took following the key. */
+bool cb_ompi_info_expect_long_key(ompi_communicator_t *comm, const char *key);
 
 /* One number per process, exchanged by the launcher during start-up. */
 void cb_ompi_publish(uint32_t number);

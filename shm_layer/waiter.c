@@ -15,10 +15,10 @@
 #define AWAKE_BEFORE_SLEEP (100 * LS_MICROSECOND)
 /* Bounds the delay to MPI traffic, which does not ring the bell. */
 #define LONGEST_NAP LS_MILLISECOND
-#define AWAKE_BETWEEN_NAPS (3 * LS_MICROSECOND)
 #define WATCH_INTERVAL LS_MILLISECOND
 
-enum { TURNS_PER_LOOK = 16 };
+/* A turn is one yield or nap, or a batch of polls. */
+enum { TURNS_WITHOUT_CLOCK = 8 };
 
 typedef enum { SPIN, YIELD_TO_PEER, YIELD_TO_ANYONE, NAP } pause_kind;
 
@@ -30,7 +30,8 @@ typedef struct {
     int64_t next_probe;
     int64_t next_watch;
     int64_t awake_until; /* in sleep mode */
-    bool overslept;      /* a nap ran to its limit, so the peers are not about to come */
+    bool just_woke;
+    bool overslept; /* a nap ran to its limit, so the peers are not about to come */
 } long_wait;
 
 static int64_t smaller(int64_t a, int64_t b)
@@ -74,10 +75,10 @@ static bool peer_needs_cpu(ls_waiter *waiter, const ls_goal *goal)
     return most == LS_CPU_NEEDED || (most == LS_CPU_SHARED && waiter->peers_forward);
 }
 
-static pause_kind choose_automatically(long_wait *wait, ls_outcome state, bool look_around)
+static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
 {
     ls_waiter *waiter = wait->waiter;
-    bool needed = look_around && peer_needs_cpu(waiter, wait->goal);
+    bool needed = peer_needs_cpu(waiter, wait->goal);
     bool may_nap = waiter->bells && state != LS_AWAITS_MESSAGE && !wait->overslept;
     /* Across nodes the wait is long, and yielding followers would crowd their agent out. */
     if (may_nap && state == LS_AWAITS_RELEASE && waiter->follows_remote && waiter->shares_cpu)
@@ -99,7 +100,7 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state, bool l
     return waiter->seats_show_all && wait->waited < PATIENCE ? SPIN : YIELD_TO_ANYONE;
 }
 
-static pause_kind choose(long_wait *wait, ls_outcome state, bool look_around)
+static pause_kind choose(long_wait *wait, ls_outcome state)
 {
     ls_wait_mode mode = wait->waiter->mode;
     if (mode == LS_WAIT_SPIN)
@@ -108,9 +109,13 @@ static pause_kind choose(long_wait *wait, ls_outcome state, bool look_around)
         wait->waiter->shares_cpu = true;
         return YIELD_TO_PEER;
     }
-    if (mode == LS_WAIT_SLEEP && wait->waited >= wait->awake_until)
-        return NAP;
-    return choose_automatically(wait, state, look_around);
+    if (mode == LS_WAIT_SLEEP && wait->waited >= wait->awake_until) {
+        /* One batch of polls between naps lets a peer's traffic through. */
+        bool just_woke = wait->just_woke;
+        wait->just_woke = false;
+        return just_woke ? SPIN : NAP;
+    }
+    return choose_automatically(wait, state);
 }
 
 static void read_clock(long_wait *wait)
@@ -140,10 +145,7 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
         if (!ls_bell_sleep(bell, ticket, LONGEST_NAP))
             wait->overslept = true;
     }
-    if (waiter->mode == LS_WAIT_SLEEP) {
-        read_clock(wait);
-        wait->awake_until = wait->waited + AWAKE_BETWEEN_NAPS;
-    }
+    wait->just_woke = true;
     return state;
 }
 
@@ -176,6 +178,51 @@ static bool keep_waiting(long_wait *wait)
     return chores->watch(chores->context, wait->waited);
 }
 
+/* Returns early if what is awaited changes. */
+static ls_outcome spin(long_wait *wait, ls_outcome state, bool with_progress)
+{
+    const ls_goal *goal = wait->goal;
+    ls_outcome latest = state;
+    for (int poll = 0; poll < LS_QUICK_POLLS && latest == state; poll++) {
+        if (with_progress)
+            make_progress(wait);
+        else
+            ls_relax();
+        latest = goal->poll(goal->subject);
+    }
+    return latest;
+}
+
+static ls_outcome poll_after_progress(long_wait *wait)
+{
+    make_progress(wait);
+    return wait->goal->poll(wait->goal->subject);
+}
+
+/* Only progress brings a message in, so it comes before the first pause and after each. */
+static ls_outcome await_message(long_wait *wait, bool just_posted)
+{
+    pause_kind kind = choose(wait, LS_AWAITS_MESSAGE);
+    if (kind == SPIN)
+        return spin(wait, LS_AWAITS_MESSAGE, true);
+    if (!just_posted)
+        pause_for(wait, kind, LS_AWAITS_MESSAGE);
+    return poll_after_progress(wait);
+}
+
+/* On a shared CPU most waits end after one yield or a few polls, and the progress engine would
+ * only be cold code on the way. */
+static ls_outcome await_memory(long_wait *wait, ls_outcome state, bool just_begun)
+{
+    pause_kind kind = choose(wait, state);
+    if (kind == SPIN)
+        return spin(wait, state, !just_begun);
+    if (!just_begun)
+        make_progress(wait);
+    state = pause_for(wait, kind, state);
+    return state > LS_DONE ? wait->goal->poll(wait->goal->subject) : state;
+}
+
 ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome state, int polls)
 {
     long_wait wait = {.waiter = waiter,
@@ -186,34 +233,17 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome 
     if (waiter->timed)
         read_clock(&wait);
     ls_outcome previous = LS_DONE;
-    pause_kind kind = SPIN;
     for (uint64_t turn = 0; state > LS_DONE; turn++) {
-        bool look_around = turn % TURNS_PER_LOOK == 0 || kind != SPIN || state != previous;
-        if (look_around && turn >= TURNS_PER_LOOK)
+        if (turn >= TURNS_WITHOUT_CLOCK)
             read_clock(&wait);
-        if (!keep_waiting(&wait)) {
-            state = LS_GAVE_UP;
-            break;
-        }
-        if (state == LS_AWAITS_MESSAGE) {
-            /* Only progress brings a message in, so it comes before any pause and after each. */
-            kind = previous == state ? choose(&wait, state, look_around || turn == 1) : SPIN;
-            pause_for(&wait, kind, state);
-            make_progress(&wait);
-        } else {
-            /* On a shared CPU most waits end after one yield or a few polls, and the progress
-             * engine would only be cold code on the way. */
-            bool long_enough = kind != SPIN || turn + (uint64_t)polls >= LS_QUICK_POLLS;
-            kind = choose(&wait, state, look_around);
-            if (long_enough)
-                make_progress(&wait);
-            else if (kind == SPIN)
-                ls_relax();
-            state = pause_for(&wait, kind, state);
-        }
+        bool changed = state != previous;
         previous = state;
-        if (state > LS_DONE)
-            state = goal->poll(goal->subject);
+        if (!keep_waiting(&wait))
+            state = LS_GAVE_UP;
+        else if (state == LS_AWAITS_MESSAGE)
+            state = await_message(&wait, changed);
+        else
+            state = await_memory(&wait, state, turn == 0 && polls == 0);
     }
     if (waiter->timed)
         waiter->waited = ls_now() - wait.started + ls_quick_poll_time(polls);
