@@ -6,6 +6,9 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" LOCKSTEP_TOP_
 option(LOCKSTEP_WITH_MPI "Build the parts that need MPI" ON)
 option(LOCKSTEP_TOOLS "Build the component and the commands, not just the library"
        ${LOCKSTEP_TOP_LEVEL})
+if(LOCKSTEP_TOP_LEVEL)
+    option(BUILD_TESTING "Build the tests and the simulation" ON)
+endif()
 option(LOCKSTEP_WERROR "Treat warnings as errors" OFF)
 set(LOCKSTEP_SANITIZE "" CACHE STRING "A value for -fsanitize=, such as address,undefined")
 
@@ -25,7 +28,6 @@ endif()
 
 if(LOCKSTEP_TOP_LEVEL)
     include(Packaging)
-    option(BUILD_TESTING "Build the tests" ON)
     if(BUILD_TESTING)
         enable_testing()
         add_subdirectory(tests)

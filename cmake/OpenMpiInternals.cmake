@@ -45,19 +45,22 @@ if(LOCKSTEP_OMPI_VERSION VERSION_GREATER_EQUAL 5)
     endif()
 endif()
 
-get_filename_component(libraries "${MPI_mpi_LIBRARY}" DIRECTORY)
-find_library(LOCKSTEP_OPAL_LIBRARY open-pal HINTS "${libraries}")
 add_library(lockstep_ompi_internals INTERFACE)
 target_include_directories(lockstep_ompi_internals SYSTEM INTERFACE ${folders})
-target_link_libraries(lockstep_ompi_internals INTERFACE MPI::MPI_C ${LOCKSTEP_OPAL_LIBRARY})
+# Only libmpi, which brings in the rest, and only lazily. So another release can load the component
+# far enough for it to say why it steps aside.
+target_link_libraries(lockstep_ompi_internals INTERFACE MPI::MPI_C)
+target_link_options(lockstep_ompi_internals INTERFACE LINKER:-z,lazy)
 
 set(CMAKE_REQUIRED_INCLUDES ${PROJECT_SOURCE_DIR} ${folders})
-set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C ${LOCKSTEP_OPAL_LIBRARY})
+set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C)
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 set(CMAKE_REQUIRED_DEFINITIONS -D_GNU_SOURCE)
 check_c_source_compiles("#include \"coll_barrier/ompi.h\"\nint main(void) { return 0; }"
                         LOCKSTEP_OMPI_HEADERS_COMPILE)
 unset(CMAKE_REQUIRED_INCLUDES)
 unset(CMAKE_REQUIRED_LIBRARIES)
+unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
 unset(CMAKE_REQUIRED_DEFINITIONS)
 if(NOT LOCKSTEP_OMPI_HEADERS_COMPILE)
     unset(LOCKSTEP_OMPI_HEADERS_COMPILE CACHE)

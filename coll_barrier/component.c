@@ -48,7 +48,7 @@ static int query_process(bool progress_threads, bool mpi_threads)
     cb_startup_check_parameters();
     /* Shared memory would not notice a dead peer or a revoked communicator. */
     if (cb_ompi_is_fault_tolerant()) {
-        if (cb_parameters.verbose > 0 && OMPI_PROC_MY_NAME->vpid == 0)
+        if (cb_parameters.verbose > 0 && cb_ompi_own_name().vpid == 0)
             cb_say("fault tolerance is on, so the stock barrier runs");
         return OMPI_ERR_NOT_AVAILABLE;
     }

@@ -19,7 +19,7 @@ static struct {
 
 static int32_t own_world_rank(void)
 {
-    return (int32_t)OMPI_PROC_MY_NAME->vpid;
+    return (int32_t)cb_ompi_own_name().vpid;
 }
 
 cb_identity cb_ledger_propose_identity(bool first_rank)

@@ -16,7 +16,7 @@
 #if OMPI_MAJOR_VERSION == 4
 #pragma weak opal_pmix
 #pragma weak opal_value_t_class
-#pragma weak opal_get_proc_hostname
+#pragma weak orte_process_info
 #else
 #pragma weak ompi_ftmpi_enabled
 #endif
@@ -24,6 +24,11 @@
 static const char published_key[] = "lockstep.coll_barrier";
 
 _Atomic unsigned cb_ompi_info_changes;
+
+opal_process_name_t cb_ompi_own_name(void)
+{
+    return *OMPI_PROC_MY_NAME;
+}
 
 bool cb_ompi_is_fault_tolerant(void)
 {

@@ -32,6 +32,9 @@ typedef mca_coll_base_component_2_4_0_t cb_ompi_component;
 #define CB_OMPI_NO_COPY MPI_COMM_NULL_COPY_FN
 #endif
 
+/* The job, and the rank in its MPI_COMM_WORLD. */
+opal_process_name_t cb_ompi_own_name(void);
+
 bool cb_ompi_is_fault_tolerant(void);
 
 /* Whether Open MPI was told that cores are short. */

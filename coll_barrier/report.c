@@ -113,7 +113,7 @@ static void open_file(const char *path)
     /* A spawned job inherits the parameter, and must not overwrite its parent's report. */
     char own_path[PATH_MAX];
     if (getenv("OMPI_PARENT_PORT")) {
-        snprintf(own_path, sizeof own_path, "%s.%u", path, (unsigned)OMPI_PROC_MY_NAME->jobid);
+        snprintf(own_path, sizeof own_path, "%s.%u", path, (unsigned)cb_ompi_own_name().jobid);
         path = own_path;
     }
     report.file = fopen(path, "ae");
@@ -139,7 +139,7 @@ void cb_report_arrange(void)
 
 void cb_report_close(void)
 {
-    if (cb_parameters.report && !report.started && OMPI_PROC_MY_NAME->vpid == 0)
+    if (cb_parameters.report && !report.started && cb_ompi_own_name().vpid == 0)
         cb_say("no report was written: coll_barrier_report needs MPI_Init and MPI_Finalize");
     if (report.file)
         fclose(report.file);

@@ -59,7 +59,7 @@ ompi_communicator_t *cb_roll_call_choose_comm(ompi_communicator_t *comm)
     bool within_world = world_exists;
     for (int rank = 0; within_world && rank < ompi_comm_size(comm); rank++)
         within_world =
-            ompi_group_get_proc_name(comm->c_local_group, rank).jobid == OMPI_PROC_MY_NAME->jobid;
+            ompi_group_get_proc_name(comm->c_local_group, rank).jobid == cb_ompi_own_name().jobid;
     if (within_world)
         return &ompi_mpi_comm_world.comm;
     OBJ_RETAIN(comm);

@@ -58,7 +58,7 @@ static bool is_selected(const char *name)
 
 void cb_startup_check_parameters(void)
 {
-    bool first = OMPI_PROC_MY_NAME->vpid == 0;
+    bool first = cb_ompi_own_name().vpid == 0;
     if (*parameter_fault)
         cb_stop(first, "%s", parameter_fault);
     if (!is_selected("basic") || !is_selected("libnbc"))

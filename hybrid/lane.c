@@ -15,7 +15,7 @@ static ls_outcome take_step(ls_lane *lane, ls_step step, ls_episode episode)
     }
 }
 
-ls_outcome ls_lane_poll(ls_lane *lane)
+ls_outcome ls_lane_take_steps(ls_lane *lane)
 {
     ls_episode episode = lane->passed + 1;
     for (; lane->next_step < lane->step_count; lane->next_step++) {

@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     ls_episode arrived;
     ls_episode passed;
+    ls_gate *only_gate; /* set if passing this one gate is all there is to do */
     bool has_threads;
     bool has_node;
     bool carries; /* the rank's last arriver enters the node's gate at once */
@@ -32,9 +33,13 @@ typedef struct {
 static inline ls_episode ls_lane_arrive(ls_lane *lane)
 {
     ls_episode episode = ++lane->arrived;
+    if (lane->only_gate) {
+        ls_gate_arrive(lane->only_gate, episode);
+        return episode;
+    }
     bool whole_rank = true;
     if (lane->has_threads && lane->carries)
-        whole_rank = ls_gate_arrive_last(&lane->threads, episode);
+        whole_rank = ls_gate_arrive_in_full(&lane->threads, episode, true);
     else if (lane->has_threads)
         ls_gate_arrive(&lane->threads, episode);
     if (lane->carries && whole_rank)
@@ -47,7 +52,17 @@ static inline bool ls_lane_busy(const ls_lane *lane)
     return lane->passed != lane->arrived;
 }
 
+ls_outcome ls_lane_take_steps(ls_lane *lane);
+
 /* Goes on with the oldest episode that has been announced and has not passed. */
-ls_outcome ls_lane_poll(ls_lane *lane);
+static inline ls_outcome ls_lane_poll(ls_lane *lane)
+{
+    if (!lane->only_gate)
+        return ls_lane_take_steps(lane);
+    ls_outcome state = ls_gate_poll(lane->only_gate, lane->passed + 1);
+    if (state == LS_DONE)
+        lane->passed++;
+    return state;
+}
 
 #endif

@@ -107,6 +107,8 @@ static bool wire_lane(const wiring *at, ls_lane *lane, int index)
     /* Last, or a late neighbor on this node would hold up our signals to the distant ones. */
     if (lane->has_node && neighbors)
         add_step(lane, LS_STEP_NODE);
+    if (!at->reaches_out && lane->has_threads != (team->segment.base != NULL))
+        lane->only_gate = lane->has_threads ? &lane->threads : &lane->node;
 
     return (!lane->has_threads || open_thread_gate(at, lane, index, agent_needed)) &&
            (!lane->has_node || open_node_gate(at, lane, index)) &&
@@ -152,12 +154,9 @@ bool ls_wire_member(ls_team *team, const ls_team_spec *spec, const ls_placement 
     wiring at = {.team = team, .spec = spec, .placement = placement, .thread = thread};
     at.reaches_out = team->messages.count > 0 ||
                      (team->segment.base && !spec->rank_neighbors && team->extent.nodes > 1);
-    bool sleeps = spec->settings.wait == LS_WAIT_SLEEP;
     at.style = (ls_gate_style){.role = LS_GATE_TOP,
                                .bells = team->segment.base ? team->node_room.bells
-                                                           : team->thread_room.bells,
-                               .certain_on_arrival = sleeps,
-                               .certain_on_release = sleeps || at.reaches_out};
+                                                           : team->thread_room.bells};
 
     ls_member *member = ls_team_member(team, thread);
     member->waiter = make_waiter(&at);

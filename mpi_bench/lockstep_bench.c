@@ -18,32 +18,29 @@ static const struct {
 
 enum { SUITE_COUNT = sizeof suites / sizeof *suites };
 
-static void check_suites(const char *list)
+const char *suite_name(int index)
 {
-    for (const char *name = list; *name; name += *name == ',') {
-        size_t length = strcspn(name, ",");
-        int i = 0;
-        while (i < SUITE_COUNT &&
-               (strlen(suites[i].name) != length || strncmp(suites[i].name, name, length) != 0))
-            i++;
-        if (i == SUITE_COUNT)
-            job_fail("there is no suite \"%.*s\"; --help lists them", (int)length, name);
-        if (job.options.csv && suites[i].own_csv_columns && strchr(list, ','))
-            job_fail("the %s suite has columns of its own; with --csv, run it alone",
-                     suites[i].name);
-        name += length;
-    }
+    return index < SUITE_COUNT ? suites[index].name : NULL;
+}
+
+/* Returns false if there is no such question. */
+static bool answer_without_mpi(options_verdict verdict)
+{
+    if (verdict == OPTIONS_HELP)
+        fputs(bench_usage, stdout);
+    if (verdict == OPTIONS_VERSION)
+        puts("lockstep-bench " LOCKSTEP_VERSION);
+    for (int i = 0; verdict == OPTIONS_LIST && lockstep_algorithm_name(i); i++)
+        puts(lockstep_algorithm_name(i));
+    return verdict != OPTIONS_RUN && verdict != OPTIONS_BAD;
 }
 
 int main(int argc, char **argv)
 {
     char fault[256];
     options_verdict verdict = parse_options(argc, argv, &job.options, fault);
-    if (verdict == OPTIONS_HELP || verdict == OPTIONS_VERSION) {
-        fputs(verdict == OPTIONS_HELP ? bench_usage : "lockstep-bench " LOCKSTEP_VERSION "\n",
-              stdout);
+    if (answer_without_mpi(verdict))
         return EXIT_SUCCESS;
-    }
     if (job.options.peers)
         enable_stock_peers();
     /* Any higher level turns on Open MPI's locks, which most programs do not pay for. */
@@ -54,7 +51,10 @@ int main(int argc, char **argv)
     job_open();
     if (verdict == OPTIONS_BAD)
         job_fail("%s; see --help", fault);
-    check_suites(list);
+    for (int i = 0; i < SUITE_COUNT && job.options.csv && strchr(list, ','); i++)
+        if (suites[i].own_csv_columns && list_has(list, suites[i].name))
+            job_fail("the %s suite has columns of its own; with --csv, run it alone",
+                     suites[i].name);
     for (int i = 0; i < SUITE_COUNT; i++)
         if (list_has(list, suites[i].name))
             suites[i].run();

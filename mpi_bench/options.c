@@ -1,5 +1,7 @@
 #include "mpi_bench/options.h"
 
+#include <lockstep_threads.h>
+
 #include <getopt.h>
 #include <limits.h>
 #include <stdio.h>
@@ -13,6 +15,8 @@ const char bench_usage[] =
     "  --suite LIST        barrier (default), nonblocking, costs, memory, diagnosis,\n"
     "                      threads, hybrid, neighbor, kernels\n"
     "  --only LIST         time only these rows or kernels, beside the baseline\n"
+    "  --algorithms LIST   time only these of our algorithms, beside auto\n"
+    "  --transports LIST   time them only over shm, or p2p\n"
     "  --peers             add each of tuned's algorithms, han and sm\n"
     "  --radix LIST        add rows with these radices\n"
     "  --threads N         threads per rank in the threads and hybrid suites (2)\n"
@@ -29,15 +33,33 @@ const char bench_usage[] =
     "  --fft-size N        kernels: points, a power of two (65536)\n"
     "  --lu-size N         kernels: matrix order (256)\n"
     "  --csv               print CSV instead of tables\n"
+    "  --list-algorithms   print their names\n"
     "  --help, --version\n";
 
 bool list_has(const char *list, const char *name)
 {
+    if (!list)
+        return true;
     size_t length = strlen(name);
     for (const char *at = list; (at = strstr(at, name)); at++)
         if ((at == list || at[-1] == ',') && (at[length] == ',' || !at[length]))
             return true;
     return false;
+}
+
+static bool lists_only(const char *list, const char *(*known_name)(int))
+{
+    int unknown = 1;
+    for (const char *c = list; *c; c++)
+        unknown += *c == ',';
+    for (int i = 0; known_name(i); i++)
+        unknown -= list_has(list, known_name(i));
+    return unknown == 0;
+}
+
+static const char *transport_name(int index)
+{
+    return index == 0 ? "shm" : index == 1 ? "p2p" : NULL;
 }
 
 /* Returns how many numbers the text holds, or 0 if it is not up to `most` of them in range. */
@@ -91,10 +113,16 @@ static const char *apply(int letter, bench_options *options)
     switch (letter) {
     case 's':
         options->suites = optarg;
-        return *optarg ? NULL : "a list of suites";
+        return lists_only(optarg, suite_name) ? NULL : "suites that --help lists";
     case 'o':
         options->only = optarg;
         return NULL;
+    case 'a':
+        options->algorithms = optarg;
+        return lists_only(optarg, lockstep_algorithm_name) ? NULL : "names from --list-algorithms";
+    case 'T':
+        options->transports = optarg;
+        return lists_only(optarg, transport_name) ? NULL : "shm, p2p or both";
     case 'x':
         options->radix_count =
             read_numbers(optarg, ',', 2, INT_MAX, options->radices, MOST_RADICES);
@@ -133,14 +161,30 @@ static const char *apply(int letter, bench_options *options)
 
 options_verdict parse_options(int argc, char **argv, bench_options *options, char fault[static 256])
 {
-    static const struct option known[] = {
-        {"suite", 1, NULL, 's'},      {"only", 1, NULL, 'o'},          {"peers", 0, NULL, 'p'},
-        {"radix", 1, NULL, 'x'},      {"threads", 1, NULL, 't'},       {"seconds", 1, NULL, 'S'},
-        {"rounds", 1, NULL, 'r'},     {"iterations", 1, NULL, 'i'},    {"detail", 0, NULL, 'd'},
-        {"work", 1, NULL, 'w'},       {"skew", 1, NULL, 'k'},          {"imbalance", 1, NULL, 'I'},
-        {"sor-size", 1, NULL, 'O'},   {"communicators", 1, NULL, 'C'}, {"fft-size", 1, NULL, 'F'},
-        {"mgrid-size", 1, NULL, 'M'}, {"lu-size", 1, NULL, 'L'},       {"csv", 0, NULL, 'c'},
-        {"help", 0, NULL, 'h'},       {"version", 0, NULL, 'v'},       {0}};
+    static const struct option known[] = {{"suite", 1, NULL, 's'},
+                                          {"only", 1, NULL, 'o'},
+                                          {"peers", 0, NULL, 'p'},
+                                          {"radix", 1, NULL, 'x'},
+                                          {"threads", 1, NULL, 't'},
+                                          {"seconds", 1, NULL, 'S'},
+                                          {"rounds", 1, NULL, 'r'},
+                                          {"iterations", 1, NULL, 'i'},
+                                          {"detail", 0, NULL, 'd'},
+                                          {"work", 1, NULL, 'w'},
+                                          {"skew", 1, NULL, 'k'},
+                                          {"imbalance", 1, NULL, 'I'},
+                                          {"sor-size", 1, NULL, 'O'},
+                                          {"communicators", 1, NULL, 'C'},
+                                          {"fft-size", 1, NULL, 'F'},
+                                          {"mgrid-size", 1, NULL, 'M'},
+                                          {"lu-size", 1, NULL, 'L'},
+                                          {"csv", 0, NULL, 'c'},
+                                          {"algorithms", 1, NULL, 'a'},
+                                          {"transports", 1, NULL, 'T'},
+                                          {"list-algorithms", 0, NULL, 'l'},
+                                          {"help", 0, NULL, 'h'},
+                                          {"version", 0, NULL, 'v'},
+                                          {0}};
     *options = (bench_options){.suites = "barrier",
                                .threads = 2,
                                .rounds = 21,
@@ -154,8 +198,8 @@ options_verdict parse_options(int argc, char **argv, bench_options *options, cha
                                .lu_size = 256};
     opterr = 0;
     for (int letter, index = 0; (letter = getopt_long(argc, argv, ":h", known, &index)) != -1;) {
-        if (letter == 'h' || letter == 'v')
-            return letter == 'h' ? OPTIONS_HELP : OPTIONS_VERSION;
+        if (letter == 'h' || letter == 'v' || letter == 'l')
+            return letter == 'h' ? OPTIONS_HELP : letter == 'v' ? OPTIONS_VERSION : OPTIONS_LIST;
         if (letter == '?' || letter == ':') {
             snprintf(fault, 256, "%s %s", argv[optind - 1],
                      letter == ':' ? "needs a value" : "is not an option");

@@ -7,8 +7,10 @@
 enum { MOST_RADICES = 8 };
 
 typedef struct {
-    const char *suites; /* comma-separated, like only */
+    const char *suites; /* comma-separated, like the next three, which may be NULL */
     const char *only;
+    const char *algorithms;
+    const char *transports;
     bool peers;
     bool detail;
     bool csv;
@@ -28,7 +30,13 @@ typedef struct {
     int lu_size;
 } bench_options;
 
-typedef enum { OPTIONS_RUN, OPTIONS_HELP, OPTIONS_VERSION, OPTIONS_BAD } options_verdict;
+typedef enum {
+    OPTIONS_RUN,
+    OPTIONS_HELP,
+    OPTIONS_VERSION,
+    OPTIONS_LIST,
+    OPTIONS_BAD
+} options_verdict;
 
 extern const char bench_usage[];
 
@@ -36,6 +44,10 @@ extern const char bench_usage[];
 options_verdict parse_options(int argc, char **argv, bench_options *options,
                               char fault[static 256]);
 
+/* From lockstep_bench.c. NULL past the last. */
+const char *suite_name(int index);
+
+/* A list that was not given has everything. */
 bool list_has(const char *list, const char *name);
 
 #endif

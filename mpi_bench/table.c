@@ -8,8 +8,6 @@ static char matched[4096];
 
 bool only_allows(const char *name)
 {
-    if (!job.options.only)
-        return true;
     if (!list_has(job.options.only, name))
         return false;
     size_t used = strlen(matched);

@@ -22,7 +22,7 @@ uint32_t ls_bell_listen(ls_bell *bell)
 {
     uint32_t ticket = atomic_load(&bell->rings);
     atomic_store(&bell->listening, 1);
-    /* Keeps the caller's next poll behind the mark; pairs with the fence in ls_bell_ring. */
+    /* Keeps the caller's next poll behind the mark; pairs with ls_bell_ring_surely. */
     atomic_thread_fence(memory_order_seq_cst);
     return ticket;
 }

@@ -20,7 +20,9 @@ void ls_gate_open(ls_gate *gate, const ls_room *room, int lane, int self, ls_gat
         gate->counter = ls_counter_open(memory, self, room->plan.participants);
     } else {
         gate->tally = ls_tally_open(memory, room->shape, self);
-        gate->style.relays = style.relays && gate->tally.first_counter != gate->tally.root;
+        bool deep = room->shape->vertex_count > room->plan.participants + 1;
+        gate->style.relays = style.relays && deep;
+        gate->one_line = style.role == LS_GATE_TOP && !deep;
     }
 }
 
@@ -32,7 +34,7 @@ void ls_gate_close(ls_gate *gate)
 
 static void ring_for_arrival(const ls_gate *gate)
 {
-    ls_bell_ring(&gate->style.bells->arrival, gate->style.certain_on_arrival);
+    ls_bell_ring(&gate->style.bells->arrival);
 }
 
 static bool advance_flags(ls_gate *gate, ls_episode episode)
@@ -44,15 +46,18 @@ static bool advance_flags(ls_gate *gate, ls_episode episode)
     return finished;
 }
 
-static bool arrive(ls_gate *gate, ls_episode episode, bool tell_if_last)
+void ls_gate_ring_if_last(const ls_gate *gate, ls_episode episode)
+{
+    if (ls_tally_arrived_last(&gate->tally, episode))
+        ring_for_arrival(gate);
+}
+
+bool ls_gate_arrive_in_full(ls_gate *gate, ls_episode episode, bool tell_if_last)
 {
     bool last = false;
     if (gate->protocol == LS_PROTOCOL_TALLY) {
         ls_tally_arrive(&gate->tally, episode);
-        /* Finding out costs a fence, and only the last arriver has news for a sleeper. */
-        const ls_bell *bell = &gate->style.bells->arrival;
-        if (tell_if_last || gate->style.certain_on_arrival ||
-            atomic_load_explicit(&bell->listening, memory_order_relaxed))
+        if (tell_if_last || ls_gate_may_have_sleepers(gate))
             last = ls_tally_arrived_last(&gate->tally, episode);
     } else if (gate->protocol == LS_PROTOCOL_COUNTER) {
         last = ls_counter_arrive(&gate->counter, episode);
@@ -65,24 +70,15 @@ static bool arrive(ls_gate *gate, ls_episode episode, bool tell_if_last)
     return last;
 }
 
-void ls_gate_arrive(ls_gate *gate, ls_episode episode)
-{
-    arrive(gate, episode, false);
-}
-
-bool ls_gate_arrive_last(ls_gate *gate, ls_episode episode)
-{
-    return arrive(gate, episode, true);
-}
-
 static void relay(const ls_gate *gate, ls_episode episode)
 {
     if (!gate->style.relays || gate->tally.stop == gate->tally.first_counter)
         return;
     ls_tally_relay(&gate->tally, episode);
-    ls_bells *bells = gate->style.bells;
-    ls_bell_ring(gate->style.role == LS_GATE_TOP ? &bells->arrival : &bells->release,
-                 gate->style.certain_on_release);
+    if (gate->style.role == LS_GATE_TOP)
+        ring_for_arrival(gate);
+    else
+        ls_bell_ring_surely(&gate->style.bells->release);
 }
 
 static bool poll_tally(const ls_gate *gate, ls_episode episode)
@@ -123,6 +119,6 @@ ls_outcome ls_gate_poll_in_full(ls_gate *gate, ls_episode episode)
 void ls_gate_release(ls_gate *gate, ls_episode episode)
 {
     ls_word_publish(gate->release, episode);
-    ls_bell_ring(&gate->style.bells->release, gate->style.certain_on_release);
+    ls_bell_ring_surely(&gate->style.bells->release);
     relay(gate, episode);
 }

@@ -13,6 +13,7 @@
 #define FIRST_PROBE (250 * LS_MICROSECOND)
 #define PROBE_INTERVAL LS_MILLISECOND
 #define AWAKE_BEFORE_SLEEP (100 * LS_MICROSECOND)
+#define FIRST_NAP (30 * LS_MICROSECOND)
 /* Bounds the delay to MPI traffic, which does not ring the bell. */
 #define LONGEST_NAP LS_MILLISECOND
 #define WATCH_INTERVAL LS_MILLISECOND
@@ -30,6 +31,8 @@ typedef struct {
     int64_t next_probe;
     int64_t next_watch;
     int64_t awake_until; /* in sleep mode */
+    uint32_t ticket;     /* of the latest nap */
+    bool timed_out;
     bool just_woke;
     bool overslept; /* a nap ran to its limit, so the peers are not about to come */
 } long_wait;
@@ -142,8 +145,11 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
         ls_outcome latest = wait->goal->poll(wait->goal->subject);
         if (latest != state)
             return latest;
-        if (!ls_bell_sleep(bell, ticket, LONGEST_NAP))
-            wait->overslept = true;
+        /* Once the bell has been listened to for a whole nap, no ringer can miss us. */
+        bool heard = state == LS_AWAITS_RELEASE || (wait->timed_out && ticket == wait->ticket);
+        wait->ticket = ticket;
+        wait->timed_out = !ls_bell_sleep(bell, ticket, heard ? LONGEST_NAP : FIRST_NAP);
+        wait->overslept |= heard && wait->timed_out;
     }
     wait->just_woke = true;
     return state;

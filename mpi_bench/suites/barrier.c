@@ -37,6 +37,9 @@ static void add_each_algorithm(table *rows, bool shm)
 {
     const char *algorithm;
     for (int i = 0; (algorithm = lockstep_algorithm_name(i)); i++) {
+        if (!list_has(job.options.algorithms, algorithm) ||
+            !list_has(job.options.transports, shm ? "shm" : "p2p"))
+            continue;
         add_algorithm(rows, algorithm, shm, 0);
         int radices = job.options.radix_count && has_radix(algorithm) ? job.options.radix_count : 0;
         for (int r = 0; r < radices; r++)

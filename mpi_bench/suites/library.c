@@ -51,6 +51,8 @@ static void add_each_algorithm(table *rows, bool across_ranks)
     lockstep_options options = LOCKSTEP_OPTIONS_INIT;
     options.algorithm = "auto";
     for (int i = 0; options.algorithm; options.algorithm = lockstep_algorithm_name(i++)) {
+        if (i > 0 && !list_has(job.options.algorithms, options.algorithm))
+            continue;
         row *added = table_add(rows, options.algorithm, KIND_LOCKSTEP, lockstep_episode);
         if (added && across_ranks)
             job_require(

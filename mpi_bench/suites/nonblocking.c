@@ -2,7 +2,7 @@
 #include "mpi_bench/comms.h"
 #include "mpi_bench/suites/suites.h"
 
-#if MPI_VERSION < 4
+#if OMPI_MAJOR_VERSION == 4
 #include <mpi-ext.h>
 #define MPI_Barrier_init MPIX_Barrier_init
 #endif

@@ -8,8 +8,10 @@
 
 #include <stddef.h>
 
-#if MPI_VERSION < 4
+#ifdef OPEN_MPI
 #include <mpi-ext.h>
+#endif
+#if OMPI_MAJOR_VERSION == 4
 #define MPI_Barrier_init MPIX_Barrier_init
 #endif
 

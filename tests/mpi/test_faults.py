@@ -1,7 +1,7 @@
 """Faults that other barriers have had."""
 
 import os
-import shutil
+import subprocess
 import unittest
 
 from harness import EXEC, OPEN_MPI, SANITIZED, Case, main, mca, ours, program
@@ -41,7 +41,7 @@ class Faults(Case):
         self.assertEqual(set(os.listdir("/dev/shm")) - before, set())
 
     def test_a_full_dev_shm_does_not_matter(self):
-        if os.geteuid() != 0 or not shutil.which("unshare"):
+        if subprocess.run(["unshare", "--mount", "true"], capture_output=True).returncode:
             self.skipTest("needs the privilege to mount")
         fill = ("mount -t tmpfs -o size=4k none /dev/shm && head -c 4096 /dev/zero >/dev/shm/full "
                 '&& exec "$@"')

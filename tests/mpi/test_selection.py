@@ -36,16 +36,19 @@ class Parameters(Case):
                 output = self.mpirun(3, EXEC, *WORLD, options=options, succeeds=False)
                 self.assert_said_once(message, output)
 
+    def with_odd_rank(self, prefix):
+        """Starts rank 2 with the prefix, and the others with lockstep-exec."""
+        script = f'if [ "$PMIX_RANK" = 2 ]; then {prefix} "$@"; else "$0" "$@"; fi'
+        return self.mpirun(3, "sh", "-c", script, EXEC, *WORLD, succeeds=False)
+
     def test_ranks_that_disagree_get_an_error(self):
         for name, value in (("algorithm", "tree"), ("shm", 0), ("priority", 5), ("report", "-")):
             with self.subTest(name=name):
-                odd_one = ["env", f"OMPI_MCA_coll_barrier_{name}={value}", EXEC, *WORLD]
-                output = self.mpirun(2, EXEC, *WORLD, ":", "-np", 1, *odd_one, succeeds=False)
+                output = self.with_odd_rank(f'OMPI_MCA_coll_barrier_{name}={value} "$0"')
                 self.assertIn(f"disagree on coll_barrier_{name}", output)
 
     def test_a_rank_without_the_component_gets_an_error(self):
-        output = self.mpirun(2, EXEC, *WORLD, ":", "-np", 1, *WORLD, succeeds=False)
-        self.assertRegex(output, r"rank 2 \(.*\) runs without the component")
+        self.assertRegex(self.with_odd_rank(""), r"rank 2 \(.*\) runs without the component")
 
     def test_docs_list_what_ompi_info_lists(self):
         if SANITIZED:

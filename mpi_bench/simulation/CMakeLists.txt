@@ -1,0 +1,16 @@
+# SMPI runs a program as a shared object, built from the library's own sources.
+find_path(SMPI_INCLUDE_DIR smpi/mpi.h)
+find_library(SIMGRID_LIBRARY simgrid)
+if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY OR LOCKSTEP_SANITIZE OR NOT BUILD_TESTING)
+    return()
+endif()
+
+get_target_property(sources lockstep SOURCES)
+list(FILTER sources INCLUDE REGEX "\\.c$")
+list(TRANSFORM sources PREPEND "${PROJECT_SOURCE_DIR}/hybrid/")
+add_library(simulate MODULE simulate.c ${sources} $<TARGET_OBJECTS:ls_forms>)
+target_include_directories(simulate PRIVATE "${PROJECT_SOURCE_DIR}/hybrid/include")
+target_include_directories(simulate SYSTEM PRIVATE "${SMPI_INCLUDE_DIR}/smpi")
+target_link_libraries(simulate PRIVATE ls_muster ${SIMGRID_LIBRARY})
+target_link_options(simulate PRIVATE LINKER:--wrap=MPI_Test,--wrap=MPI_Iprobe,--wrap=sched_getaffinity)
+set_target_properties(simulate PROPERTIES PREFIX "" SUFFIX "" EXPORT_COMPILE_COMMANDS OFF)

@@ -1,0 +1,1 @@
+"""Benchmark sweeps over a cluster, and their report."""

@@ -1,0 +1,40 @@
+"""Reads files as people save them, and writes files whole or not at all."""
+
+import codecs
+import os
+from pathlib import Path
+
+
+class SweepError(Exception):
+    """A fault that the user can mend. Its text is the whole message."""
+
+
+def read_text(path: Path) -> str:
+    """Decodes by the byte-order mark, or as UTF-8, and turns every line end into a newline."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise SweepError(f"cannot read {path}: {error.strerror}") from error
+    encoding = "utf-8-sig"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise SweepError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from error
+    if "\0" in text:
+        raise SweepError(f"{path}, line 1: this is not UTF-8 text; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def write_text(path: Path, text: str) -> None:
+    draft = path.with_name(path.name + ".part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_text(text, encoding="utf-8", errors="replace")
+        os.replace(draft, path)
+    except OSError as error:
+        raise SweepError(f"cannot write {path}: {error.strerror}") from error
