@@ -27,7 +27,9 @@ if(LOCKSTEP_HAS_MPI)
 
     target_sources(lockstep PRIVATE library/census.c library/mpi_transport.c library/ranks.c
                    library/topology.c)
-    target_link_libraries(lockstep PRIVATE ls_muster PUBLIC MPI::MPI_C)
+    # Callers get the very MPI that it was built with, whichever their own search would find.
+    target_link_libraries(lockstep PRIVATE ls_muster MPI::MPI_C INTERFACE ${MPI_C_LIBRARIES})
+    target_include_directories(lockstep SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})
     # For C++ callers: with this, mpi.h does not ask for a library of C++ bindings.
     target_compile_definitions(lockstep INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 endif()

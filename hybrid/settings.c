@@ -29,12 +29,13 @@ int ls_tally_radix(ls_level_choice level)
 /* docs/performance.md has the measurements and simulations behind these. */
 static ls_level_choice automatic_messages(int participants, bool cores_short)
 {
-    if (participants <= 2)
-        return (ls_level_choice){LS_ALGORITHM_butterfly, 0};
     /* Nothing overlaps on shared cores, so the fewest messages and hops win. */
-    if (cores_short)
+    if (cores_short && participants > 2)
         return (ls_level_choice){LS_ALGORITHM_centralized, 0};
-    return (ls_level_choice){LS_ALGORITHM_dissemination, 4};
+    /* The butterfly's early rounds stay under one switch, where dissemination's wrap around. */
+    if ((participants & (participants - 1)) == 0)
+        return (ls_level_choice){LS_ALGORITHM_butterfly, 0};
+    return (ls_level_choice){LS_ALGORITHM_dissemination, participants < 10 ? 3 : 4};
 }
 
 static ls_level_choice settle(int algorithm, int radix, ls_level_choice automatic)

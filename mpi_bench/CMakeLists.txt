@@ -15,7 +15,7 @@ target_link_libraries(lockstep-bench PRIVATE bench_kernels lockstep OpenMP::Open
 set_target_properties(lockstep-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
 
 find_path(CK_INCLUDE_DIR ck_barrier.h)
-find_library(CK_LIBRARY ck)
+find_library(CK_LIBRARY NAMES libck.a ck)
 option(LOCKSTEP_WITH_CK "Time Concurrency Kit's barriers too, if it is installed" ON)
 if(LOCKSTEP_WITH_CK AND CK_INCLUDE_DIR AND CK_LIBRARY)
     target_sources(lockstep-bench PRIVATE suites/concurrency_kit.c)

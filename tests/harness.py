@@ -1,5 +1,6 @@
 """Launches the test programs. CTest passes the build's facts in LOCKSTEP_TEST_* variables."""
 
+import csv
 import os
 import re
 import signal
@@ -16,6 +17,7 @@ OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI", "")
 SANITIZED = bool(os.environ.get("LOCKSTEP_TEST_SANITIZE"))
 EXEC = BUILD / "bin/lockstep-exec"
 BENCH = BUILD / "bin/lockstep-bench"
+SWEEP = BUILD / "bin/lockstep-sweep"
 WITH_HOSTS = SOURCE / "tests/cluster/with-hosts"
 TIME_LIMIT = int(os.environ.get("LOCKSTEP_TEST_TIME_LIMIT", 120))
 SKIPPED = 77
@@ -53,6 +55,11 @@ def mca(**parameters):
 
 def ours(**parameters):
     return mca(**{f"coll_barrier_{name}": value for name, value in parameters.items()})
+
+
+def read_csv(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def program(name):

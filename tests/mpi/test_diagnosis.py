@@ -1,10 +1,9 @@
 """Timeouts and the report, on one node."""
 
-import csv
 import re
 import socket
 
-from harness import EXEC, Case, main, ours, program
+from harness import EXEC, Case, main, ours, program, read_csv
 
 HOST = socket.gethostname().split(".")[0]
 
@@ -70,8 +69,7 @@ class Report(Case):
         path = self.scratch / "waits.csv"
         path.write_text("an earlier, longer report\n" * 100000)
         self.report(1, 2200, 300, path)
-        with open(path, newline="") as file:
-            rows = list(csv.DictReader(file))
+        rows = read_csv(path)
         solver = [row for row in rows if row["communicator"] == "'=solver, \"A\""]
         self.assertEqual([(row["rank"], row["episodes"]) for row in solver],
                          [(str(rank), "2200") for rank in range(4)])

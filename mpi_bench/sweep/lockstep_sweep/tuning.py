@@ -35,6 +35,7 @@ def tuning_text(rows: list[Row]) -> str | None:
         comments.append(f"#   {nodes} x {per_node}: {best['barrier']}, "
                         f"{best.figure('speedup'):.2f} times stock{remark}\n")
         rules.append(f"{nodes}x{per_node}:{rule_for(best['barrier'])}")
+    # Open MPI 5 refuses spaces around the equals sign.
     return ("# Lockstep's best barrier by nodes x ranks per node, from lockstep-sweep.\n"
             "# Use it with: mpirun --tune tuning.conf lockstep-exec ./app\n"
-            f"{''.join(comments)}coll_barrier_tuning = {','.join(rules)}\n")
+            f"{''.join(comments)}coll_barrier_tuning={','.join(rules)}\n")

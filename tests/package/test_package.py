@@ -1,0 +1,140 @@
+"""The installed tree and the packages, built from a clone whose build tree is then deleted."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from harness import OPEN_MPI, SOURCE, Case, main
+
+CONSUMER = SOURCE / "tests/package/consumer"
+MPICC = os.environ["LOCKSTEP_TEST_MPICC"]
+NAMED_MPI = f"-DMPI_C_COMPILER={MPICC}"
+JOBS = ["--parallel", os.cpu_count()]
+
+
+def call(*command, cwd=None):
+    done = subprocess.run([str(word) for word in command], cwd=cwd, text=True, timeout=300,
+                          stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+class Packages(Case):
+    @classmethod
+    def setUpClass(cls):
+        folder = tempfile.TemporaryDirectory(prefix="lockstep-")
+        cls.addClassCleanup(folder.cleanup)
+        cls.home = home = Path(folder.name)
+        origin = shutil.copytree(SOURCE, home / "origin",
+                                 ignore=shutil.ignore_patterns(".*", "build*", "results"))
+        call("git", "init", "--initial-branch=main", cwd=origin)
+        call("git", "add", ".", cwd=origin)
+        call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "all",
+             cwd=origin)
+        cls.url = origin.as_uri()
+        call("git", "clone", cls.url, home / "clone")
+        build = home / "clone/build"
+        call("cmake", "-S", home / "clone", "-B", build, NAMED_MPI, "-DBUILD_TESTING=OFF",
+             f"-DCMAKE_INSTALL_PREFIX={home}/first place")
+        call("cmake", "--build", build, *JOBS)
+        call("cmake", "--install", build)
+        call("cpack", "-B", home / "packages", "-G", "TGZ;DEB" if shutil.which("dpkg") else "TGZ",
+             cwd=build)
+        shutil.rmtree(home / "clone")
+        cls.prefix = (home / "first place").rename(home / "moved")
+
+    def check_main_job(self, prefix):
+        tools = prefix / "bin"
+        self.assertIn("is ON", self.mpirun(2, tools / "lockstep-exec", "--check"))
+        self.assertIn("shm/butterfly", self.mpirun(2, tools / "lockstep-exec",
+                                                   tools / "lockstep-bench", "--seconds", 0.1))
+        self.assertIn(str(tools), self.run_command(tools / "lockstep-sweep", "--quick", "--dry-run",
+                                                   "--oversubscribe"))
+
+    def check_consumer(self, *options):
+        call("cmake", "-S", CONSUMER, "-B", self.scratch / "build", *options)
+        call("cmake", "--build", self.scratch / "build", *JOBS)
+        self.assertIn("consumer: success", self.mpirun(2, self.scratch / "build/consumer"))
+
+    def flags(self, package):
+        return shlex.split(call("env", f"PKG_CONFIG_PATH={self.prefix}/lib/pkgconfig", "pkg-config",
+                                "--cflags", "--libs", package))
+
+    def test_moved_prefix(self):
+        self.check_main_job(self.prefix)
+
+    def test_tarball(self):
+        call("tar", "--extract", "--strip-components=1", "--file",
+             next(self.home.glob("packages/*.tar.gz")), cwd=self.scratch)
+        self.check_main_job(self.scratch)
+
+    def test_deb(self):
+        if not shutil.which("dpkg"):
+            self.skipTest("needs dpkg")
+        call("dpkg", "--extract", next(self.home.glob("packages/*.deb")), self.scratch)
+        self.check_main_job(self.scratch / "usr")
+
+    def test_find_package(self):
+        self.check_consumer(f"-DCMAKE_PREFIX_PATH={self.prefix}")
+
+    def test_fetch_content(self):
+        self.check_consumer(f"-DLOCKSTEP_URL={self.url}", NAMED_MPI)
+
+    def test_pkg_config(self):
+        call("c++", CONSUMER / "consumer.cpp", *self.flags("lockstep"), cwd=self.scratch)
+        self.assertIn("consumer: success", self.mpirun(2, self.scratch / "a.out"))
+
+    def test_threads_need_no_mpi(self):
+        call("cc", "-fopenmp", SOURCE / "docs/examples/threads.c", *self.flags("lockstep_threads"),
+             cwd=self.scratch)
+        self.assertEqual(self.run_command("./a.out"), "total 42\n")
+        self.assertNotRegex(call("ldd", self.scratch / "a.out"), "libmpi|libhwloc")
+
+    def test_only_public_names_are_exported(self):
+        declared = set(re.findall(r"\b(lockstep_\w+)\(", "".join(
+            re.sub("typedef.*", "", path.read_text()) for path in self.prefix.glob("include/*"))))
+        for library, names in (("liblockstep.so", declared),
+                               ("openmpi/mca_coll_barrier.so", {"mca_coll_barrier_component"})):
+            symbols = call("nm", "--dynamic", "--defined-only", self.prefix / "lib" / library)
+            self.assertEqual({line.split()[-1] for line in symbols.splitlines()}, names)
+
+    def test_on_the_users_own_component_path(self):
+        if OPEN_MPI.startswith("5"):
+            self.skipTest("Debian 13's mpirun hides that path from the ranks")
+        link = self.scratch / ".openmpi/components/mca_coll_barrier.so"
+        link.parent.mkdir(parents=True)
+        link.symlink_to(self.prefix / "lib/openmpi" / link.name)
+        checker, home = self.prefix / "libexec/lockstep/lockstep-check", {"HOME": str(self.scratch)}
+        self.assertIn("is ON", self.mpirun(2, checker, env=home))
+        link.unlink()
+        self.assertIn("is OFF", self.mpirun(2, checker, env=home, succeeds=False))
+
+    def test_module_file(self):
+        setup = Path("/usr/share/modules/init/bash")
+        if not setup.exists():
+            self.skipTest("needs environment-modules")
+        output = call("bash", "-c", f". {setup}; module use {self.prefix}/share/modulefiles; "
+                      "module load lockstep; command -v lockstep-exec")
+        self.assertIn(f"{self.prefix}/bin/lockstep-exec", output)
+
+    def test_configure_explains_missing_internal_headers(self):
+        real = Path(call(MPICC, "--showme:incdirs").split()[0])
+        include = self.scratch / "include"
+        shutil.copytree(real, include, ignore=shutil.ignore_patterns("ompi", "opal", "orte"))
+        wrapper = self.scratch / "mpicc"
+        wrapper.write_text(f'#!/bin/sh\n{MPICC} "$@" | sed "s|{real}|{include}|g"\n')
+        wrapper.chmod(0o755)
+        output = call("cmake", "-S", SOURCE, "-B", self.scratch / "build",
+                      f"-DMPI_C_COMPILER={wrapper}")
+        self.assertIn("--with-devel-headers", output)
+        targets = call("cmake", "--build", self.scratch / "build", "--target", "help")
+        self.assertIn("lockstep-bench", targets)
+        self.assertNotIn("mca_coll_barrier", targets)
+
+
+if __name__ == "__main__":
+    main()
