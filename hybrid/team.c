@@ -77,7 +77,7 @@ static bool schedule_messages(ls_team *team, const ls_team_spec *spec,
 
 static bool populate(ls_team *team, const ls_team_spec *spec, const ls_placement *placement)
 {
-    if (team->segment.base) {
+    if (placement && team->segment.base) {
         ls_room_plan plan = ls_team_node_plan(spec, placement);
         team->node_room = ls_room_open(team->segment.base, &plan);
     }

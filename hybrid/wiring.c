@@ -137,9 +137,10 @@ static ls_waiter make_waiter(const wiring *at)
     waiter.bells = at->style.bells;
     if (team->threads > 1)
         waiter.seats[0] = (ls_seat){&team->thread_room, at->thread};
-    if (team->segment.base && at->thread == 0)
+    bool in_node_room = placement && team->segment.base;
+    if (in_node_room && at->thread == 0)
         waiter.seats[1] = (ls_seat){&team->node_room, placement->local_index};
-    bool hidden_threads = team->segment.base && placement->threaded && !placement->bindings_differ;
+    bool hidden_threads = in_node_room && placement->threaded && !placement->bindings_differ;
     waiter.seats_show_all = !at->reaches_out && !hidden_threads;
     bool thread_0_is_agent = team->segment.base && !can_carry(at, 0);
     waiter.peers_forward = thread_0_is_agent || at->reaches_out ||

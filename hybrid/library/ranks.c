@@ -197,7 +197,7 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
         error = check_symmetry(barrier->ranks);
     if (!error)
         error = form_team(barrier, &spec);
-    if (!error) {
+    if (!error && result) {
         *result = barrier;
     } else if (barrier) {
         delete_ranks(barrier->ranks);

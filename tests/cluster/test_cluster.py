@@ -54,7 +54,8 @@ class Diagnosis(Case):
                   ("algorithm=tree", 3, "4", "rank 4 (node02)"),
                   ("algorithm=butterfly", 3, "3", "rank 3 (node02)"),
                   ("algorithm=tournament", 3, "0,1,2", "ranks 0-2 (node01)"),
-                  ("algorithm=centralized wait=sleep", 3, "1,6,7", "ranks 1 (node01), 6-7 (node03)"),
+                  ("algorithm=centralized wait=sleep", 3, "1,6,7",
+                   "ranks 1 (node01), 6-7 (node03)"),
                   ("algorithm=dissemination shm=0", 3, "5,6", "ranks 5 (node02), 6 (node03)")]
         arguments = [word for plant in plants for word in plant[:3]]
         output = self.scenario([3, 3, 2], "diagnosis", "absent", self.log, *arguments,

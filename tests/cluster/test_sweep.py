@@ -28,8 +28,8 @@ class Sweep(Case):
         winner = re.search(r"#   3 x 2: (\S+),", path.read_text())[1]
         swapped = self.scratch / "swapped.conf"
         swapped.write_text(re.sub(r"3x2:.*", "3x2:p2p:dissemination:5", path.read_text()))
-        for file, plan in ((path, widest[winner]["plan"].partition(" shm=")[2].partition(" wait")[0]),
-                           (swapped, "none p2p=dissemination/5")):
+        measured = re.search("shm=(.*) wait", widest[winner]["plan"])[1]
+        for file, plan in ((path, measured), (swapped, "none p2p=dissemination/5")):
             self.scenario([2, 2, 2], "blocking", "world", f"shm={plan}", options=["--tune", file])
 
 

@@ -51,7 +51,8 @@ static int enter(int index)
     if (draw(own_stream, 400) == 0)
         dawdle();
     expected_episodes++;
-    return entered[world_rank][index] = at->calls;
+    entered[world_rank][index] = at->calls;
+    return at->calls;
 }
 
 static void complete_pending(int which)

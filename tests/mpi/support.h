@@ -15,7 +15,7 @@
 #define MPI_Barrier_init MPIX_Barrier_init
 #endif
 
-#define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
+#define COUNT_OF(array) ((int)(sizeof(array) / sizeof(__typeof__(*(array)))))
 #define REQUIRE(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
 __attribute__((noreturn)) void fail(const char *file, int line, const char *what);
 

@@ -33,8 +33,8 @@ class Packages(Case):
                                  ignore=shutil.ignore_patterns(".*", "build*", "results"))
         call("git", "init", "--initial-branch=main", cwd=origin)
         call("git", "add", ".", cwd=origin)
-        call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "all",
-             cwd=origin)
+        call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit",
+             "--message=all", cwd=origin)
         cls.url = origin.as_uri()
         call("git", "clone", cls.url, home / "clone")
         build = home / "clone/build"

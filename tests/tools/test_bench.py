@@ -33,7 +33,8 @@ class Bench(Case):
 
     @needs_component
     def test_the_other_component_suites(self):
-        rows = rows_of(self.mpirun(2, EXEC, BENCH, *BRIEF, "--suite", "nonblocking,costs,diagnosis"))
+        rows = rows_of(self.mpirun(2, EXEC, BENCH, *BRIEF, "--suite",
+                                   "nonblocking,costs,diagnosis"))
         self.assertEqual({row["suite"] for row in rows if row["plan"]},
                          {"ibarrier", "persistent", "churn", "setup", "ssend", "rma", "diagnosis"})
         stock, ours = rows_of(self.mpirun(2, EXEC, BENCH, "--csv", "--suite", "memory",

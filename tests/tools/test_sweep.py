@@ -26,15 +26,18 @@ class Sweep(Case):
         page, before = report.read_text(), self.rows()
         self.assertEqual(page.count('src="data:image/svg+xml'), 3)
         self.assertNotRegex(page, "https?:")
-        self.assertIn("is ON", self.mpirun(2, EXEC, "--check", options=["--tune", "results/tuning.conf"]))
+        self.assertIn("is ON", self.mpirun(2, EXEC, "--check",
+                                           options=["--tune", "results/tuning.conf"]))
         self.assertIn("--resume", self.run_command(SWEEP, "--quick", succeeds=False))
         report.unlink()
         self.run_command(SWEEP, "--redraw", "results")
         self.assertEqual((report.read_text(), self.rows()), (page, before))
 
     def test_dry_run_prints_commands_and_writes_nothing(self):
-        output = self.run_command(SWEEP, *BRIEF, "--ranks", "2,3", "--dry-run", "--", "-x", "A=b; c")
-        self.assertRegex(output, r"^(\S*mpirun .* -np [23] .*-x 'A=b; c' \S*lockstep-exec .*\n){2}$")
+        output = self.run_command(SWEEP, *BRIEF, "--ranks", "2,3", "--dry-run",
+                                  "--", "-x", "A=b; c")
+        self.assertRegex(output,
+                         r"^(\S*mpirun .* -np [23] .*-x 'A=b; c' \S*lockstep-exec .*\n){2}$")
         self.assertFalse((self.scratch / "results").exists())
 
     def test_bad_input_is_refused(self):
@@ -66,7 +69,8 @@ class Sweep(Case):
 
     def test_runs_without_matplotlib(self):
         (self.scratch / "matplotlib.py").write_text("raise ImportError")
-        output = self.run_command(SWEEP, *BRIEF, "--ranks", "2", env={"PYTHONPATH": str(self.scratch)})
+        output = self.run_command(SWEEP, *BRIEF, "--ranks", "2",
+                                  env={"PYTHONPATH": str(self.scratch)})
         self.assertIn("python3-matplotlib", output)
         self.assertIn("winner", (self.scratch / "results/report.html").read_text())
 

@@ -30,6 +30,11 @@ static int larger(int a, int b)
     return a > b ? a : b;
 }
 
+static uint64_t bit_of(int domain)
+{
+    return UINT64_C(1) << (unsigned)domain % 64;
+}
+
 /* Charges the participant with the lines that changed since the last call. Returns how many,
  * and adds their writers so far to *turns. */
 static int note_writes(node *at, int participant, int *turns)
@@ -45,7 +50,7 @@ static int note_writes(node *at, int participant, int *turns)
         at->crossings += line->last_domain && line->last_domain != domain + 1;
         line->last_domain = domain + 1;
         /* Every other domain that polls the line fetches it again. */
-        at->crossings += __builtin_popcountll(line->polling_domains & ~(UINT64_C(1) << domain));
+        at->crossings += __builtin_popcountll(line->polling_domains & ~bit_of(domain));
         written++;
     }
     return written;
@@ -59,7 +64,7 @@ static void note_poller(node *at, int participant)
                                 : tally->root_slots;
     line_use *line = &at->lines[(size_t)((const char *)polled - at->memory) / ls_line_bytes()];
     line->pollers++;
-    line->polling_domains |= UINT64_C(1) << at->domains[participant];
+    line->polling_domains |= bit_of(at->domains[participant]);
 }
 
 /* In each wave, all who see their release leave. A wave costs the fetch of the polled line, and

@@ -129,8 +129,8 @@ def sweep(options: argparse.Namespace, tools: Path, mpirun_arguments: list[str])
     options.seconds = options.seconds or (1 if options.quick else 4)
     points, left_out = lay_out(hosts, ranks, options.ranks_per_node, options.threads,
                                options.oversubscribe or "--oversubscribe" in mpirun_arguments)
-    launcher = Launcher(options.mpirun, [word for word in mpirun_arguments if word != "--oversubscribe"],
-                        tools, bench_arguments(options, tools))
+    passed_on = [word for word in mpirun_arguments if word != "--oversubscribe"]
+    launcher = Launcher(options.mpirun, passed_on, tools, bench_arguments(options, tools))
     folder = options.out or Path("results")
     rows = earlier_rows(options, folder)
     points = unfinished(points, rows)

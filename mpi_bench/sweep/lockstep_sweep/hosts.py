@@ -70,7 +70,8 @@ def read_hostfile(path: Path, bare_slots: int) -> list[Host]:
     for name, lines in mentions.items():
         slots = bare_slots if lines == [{}] else sum(line.get("slots", 1) for line in lines)
         limited = all("max_slots" in line for line in lines)
-        hosts.append(Host(name, slots, sum(line["max_slots"] for line in lines) if limited else None))
+        most = sum(line["max_slots"] for line in lines) if limited else None
+        hosts.append(Host(name, slots, most))
     return hosts
 
 
@@ -107,9 +108,9 @@ def find_hosts(hostfile: Path | None, environment: Mapping[str, str]) -> list[Ho
     if hostfile:
         return read_hostfile(hostfile, local_cores())
     if "SLURM_JOB_NODELIST" in environment:
+        cpus = environment.get("SLURM_JOB_CPUS_PER_NODE", "")
         return slurm_hosts(environment["SLURM_JOB_NODELIST"],
-                           environment.get("SLURM_TASKS_PER_NODE")
-                           or environment.get("SLURM_JOB_CPUS_PER_NODE", ""))
+                           environment.get("SLURM_TASKS_PER_NODE", cpus))
     for variable in ("PBS_NODEFILE", "LSB_DJOB_HOSTFILE"):
         if variable in environment:
             return read_hostfile(Path(environment[variable]), 1)

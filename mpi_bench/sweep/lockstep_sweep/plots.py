@@ -60,15 +60,16 @@ def draw_series(axes: Any, series: list[Row], across: str, color: str, marker: s
     sizes = [row.count(across) for row in series]
     reference = is_reference(series[0])
     line = {"color": color, "linewidth": 2.0 if reference else 1.0, "zorder": 3 if reference else 2}
-    latency_axes.fill_between(sizes, microseconds(series, "low_ns"), microseconds(series, "high_ns"),
-                              color=color, alpha=0.15, linewidth=0)
+    quartiles = microseconds(series, "low_ns"), microseconds(series, "high_ns")
+    latency_axes.fill_between(sizes, *quartiles, color=color, alpha=0.15, linewidth=0)
     fills = ["white" if row.count("oversubscribed") else color for row in series]
     for target, values in ((latency_axes, microseconds(series, "latency_ns")),
                            (speedup_axes, [row.figure("speedup") for row in series])):
         target.plot(sizes, values, **line)
         target.scatter(sizes, values, s=22, marker=marker, facecolors=fills, edgecolors=color,
                        linewidths=1, zorder=4)
-    speedup_axes.plot([], [], marker=marker, markersize=4, label=literal(series[0]["barrier"]), **line)
+    speedup_axes.plot([], [], marker=marker, markersize=4,
+                      label=literal(series[0]["barrier"]), **line)
 
 
 def draw_panel(axes: Any, rows: list[Row], across: str) -> None:

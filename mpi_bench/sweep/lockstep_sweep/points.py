@@ -104,7 +104,8 @@ def lay_out(hosts: list[Host], ranks: list[int], per_node: list[int], threads: l
     for team in (team for team in threads if team > 1):
         if add("threads", (1, 1, team), oversubscribe):
             left_out.append(f"{team} threads fit on no host")
-        unfit = [count for count in [1, *ranks] if add("hybrid", (count, PACKED, team), oversubscribe)]
+        unfit = [count for count in [1, *ranks]
+                 if add("hybrid", (count, PACKED, team), oversubscribe)]
         if unfit:
             left_out.append(f"too few slots for {team} threads on each of "
                             f"{', '.join(map(str, unfit))} ranks")

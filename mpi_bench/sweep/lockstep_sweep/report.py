@@ -71,8 +71,9 @@ def winners(rows: list[Row]) -> str:
         best = max(contenders, key=merit)
         stock = next((row for row in job if row["kind"] == "stock"), Row({}))
         auto = next((row for row in job if row["barrier"] == "auto"), None)
-        lines.append((size_text(best), best["nodes"], time_of(stock), best["barrier"], time_of(best),
-                      f"{best.figure('speedup'):.2f}", f"{auto.figure('speedup'):.2f}" if auto else ""))
+        lines.append((size_text(best), best["nodes"], time_of(stock), best["barrier"],
+                      time_of(best), f"{best.figure('speedup'):.2f}",
+                      f"{auto.figure('speedup'):.2f}" if auto else ""))
     return table((">ranks", ">nodes", ">stock (µs)", "winner", ">winner (µs)", ">its speed-up",
                   ">auto's speed-up"), lines)
 

@@ -130,7 +130,8 @@ def read_records(text: str, source: str) -> Iterator[tuple[int, dict[str, str]]]
         header = [column_name(cell) for cell in next(reader)]
         for record in reader:
             cells = [cell.strip() for cell in record]
-            if not any(cells) or cells[0].startswith("#") or list(map(column_name, cells)) == header:
+            repeats_header = list(map(column_name, cells)) == header
+            if not any(cells) or cells[0].startswith("#") or repeats_header:
                 continue
             if any(cells[len(header):]):
                 raise csv.Error(f"it has {len(cells)} cells, and the header {len(header)}")

@@ -83,7 +83,8 @@ def measure(point: Point, launcher: Launcher, time_limit: float) -> list[Row]:
     common = {"status": "ok", "layout": point.layout, "command": launcher.record(point),
               "date": datetime.date.today().isoformat()}
     try:
-        return [Row({**row.cells, **common}) for row in run_job(launcher.command(point), time_limit)]
+        rows = run_job(launcher.command(point), time_limit)
+        return [Row({**row.cells, **common}) for row in rows]
     except SweepError as error:
         return [Row({**common, "format": str(results.FORMAT), "status": "failed",
                      "suite": point.suite, "ranks": str(point.ranks),
