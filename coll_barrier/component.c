@@ -67,7 +67,7 @@ static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int
         if (cb_parameters.report)
             cb_report_arrange();
     }
-    if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2)
+    if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2 || !cb_all_jobs_take_part(comm))
         return NULL;
     *priority = cb_parameters.priority;
     return cb_module_new();

@@ -30,6 +30,11 @@ opal_process_name_t cb_ompi_own_name(void)
     return *OMPI_PROC_MY_NAME;
 }
 
+int cb_ompi_job_size(void)
+{
+    return (int)ompi_process_info.num_procs;
+}
+
 bool cb_ompi_is_fault_tolerant(void)
 {
 #if OMPI_MAJOR_VERSION >= 5 && OPAL_ENABLE_FT_MPI
@@ -201,6 +206,6 @@ cb_lookup cb_ompi_look_up(ompi_communicator_t *comm, int rank, uint32_t *number)
         return CB_NOT_EXCHANGED;
     int error;
     opal_process_name_t name = ompi_group_get_proc_name(comm->c_local_group, rank);
-    OPAL_MODEX_RECV_VALUE_IMMEDIATE(error, published_key, &name, &number, NUMBER_TYPE);
+    OPAL_MODEX_RECV_VALUE(error, published_key, &name, &number, NUMBER_TYPE);
     return error == OPAL_SUCCESS ? CB_PUBLISHED : CB_NOT_PUBLISHED;
 }

@@ -34,6 +34,7 @@ typedef mca_coll_base_component_2_4_0_t cb_ompi_component;
 
 /* The job, and the rank in its MPI_COMM_WORLD. */
 opal_process_name_t cb_ompi_own_name(void);
+int cb_ompi_job_size(void);
 
 bool cb_ompi_is_fault_tolerant(void);
 

@@ -15,9 +15,12 @@ static char *report_text;
 static void register_one(const mca_base_component_t *component, const char *name, const char *help,
                          mca_base_var_type_t type, void *storage)
 {
+    bool settable = storage == &cb_parameters.priority; /* for later communicators, by MPI_T */
     /* Level 1 is all that a plain `ompi_info --param coll barrier` shows. */
-    mca_base_component_var_register(component, name, help, type, NULL, 0, 0, OPAL_INFO_LVL_1,
-                                    MCA_BASE_VAR_SCOPE_READONLY, storage);
+    mca_base_component_var_register(
+        component, name, help, type, NULL, 0, settable ? MCA_BASE_VAR_FLAG_SETTABLE : 0,
+        OPAL_INFO_LVL_1, settable ? MCA_BASE_VAR_SCOPE_ALL_EQ : MCA_BASE_VAR_SCOPE_READONLY,
+        storage);
 }
 
 void cb_parameters_register(const mca_base_component_t *component)

@@ -193,7 +193,7 @@ static bool write_tables(FILE *file, const cb_job_accounts *job, const group *gr
                 summed_communicators == 1 ? "" : "s");
         write_waits(file, job, summed_episodes, summed_waits, ranks);
     } else if (tables == 0) {
-        fputs("No barriers were called.\n", file);
+        fputs("No barrier among two or more ranks was called.\n", file);
     }
     free(summed_waits);
     return true;

@@ -56,11 +56,7 @@ void cb_roll_call_use_world(void)
 
 ompi_communicator_t *cb_roll_call_choose_comm(ompi_communicator_t *comm)
 {
-    bool within_world = world_exists;
-    for (int rank = 0; within_world && rank < ompi_comm_size(comm); rank++)
-        within_world =
-            ompi_group_get_proc_name(comm->c_local_group, rank).jobid == cb_ompi_own_name().jobid;
-    if (within_world)
+    if (world_exists && !OMPI_COMM_IS_DYNAMIC(comm))
         return &ompi_mpi_comm_world.comm;
     OBJ_RETAIN(comm);
     return comm;

@@ -11,6 +11,9 @@
 
 static char parameter_fault[512];
 
+/* What decides whether a rank takes part at all. The agreement covers the rest. */
+static uint32_t own_footing;
+
 bool cb_release_matches(void)
 {
     static const char expected[] = "Open MPI v" CB_BUILT_FOR;
@@ -31,19 +34,13 @@ bool cb_release_matches(void)
     return false;
 }
 
-/* What decides whether a rank takes part at all. The agreement covers the rest. */
-static uint32_t own_footing(void)
-{
-    int priority = cb_parameters.priority > 100 ? 100 : cb_parameters.priority;
-    return (uint32_t)priority << 1 | (cb_parameters.report != NULL);
-}
-
 void cb_startup_publish(void)
 {
     if (cb_parameters_read(parameter_fault, sizeof parameter_fault))
         parameter_fault[0] = '\0';
+    own_footing = (uint32_t)cb_parameters.priority << 1 | (cb_parameters.report != NULL);
     if (cb_parameters.priority >= 0)
-        cb_ompi_publish(own_footing());
+        cb_ompi_publish(own_footing);
 }
 
 static bool is_selected(const char *name)
@@ -74,7 +71,7 @@ void cb_startup_check_peers(ompi_communicator_t *world)
     int peer = (ompi_comm_rank(world) + 1) % ompi_comm_size(world);
     uint32_t footing = 0;
     cb_lookup found = cb_ompi_look_up(world, peer, &footing);
-    if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && footing == own_footing()))
+    if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && footing == own_footing))
         return;
     char host[256];
     cb_ompi_host_of(world, peer, host, sizeof host);
@@ -84,6 +81,26 @@ void cb_startup_check_peers(ompi_communicator_t *world)
                 "every host, and start every program of the job through lockstep-exec",
                 peer, host);
     cb_stop(true, "the ranks disagree on coll_barrier_%s: rank %d (%s) differs from rank %d",
-            (footing ^ own_footing()) & 1 ? "report" : "priority", peer, host,
-            ompi_comm_rank(world));
+            (footing ^ own_footing) & 1 ? "report" : "priority", peer, host, ompi_comm_rank(world));
+}
+
+/* The ranks of one job are alike, by the check above, so one of each answers for it. */
+bool cb_all_jobs_take_part(ompi_communicator_t *comm)
+{
+    /* Remembered, because the launcher can take seconds to say that it has nothing. */
+    static _Atomic opal_jobid_t refused = OPAL_JOBID_INVALID;
+    opal_jobid_t own = cb_ompi_own_name().jobid, checked = own;
+    for (int rank = 0; OMPI_COMM_IS_DYNAMIC(comm) && rank < ompi_comm_size(comm); rank++) {
+        opal_jobid_t job = ompi_group_get_proc_name(comm->c_local_group, rank).jobid;
+        if (job == own || job == checked)
+            continue;
+        uint32_t footing = 0;
+        if (job == refused || cb_ompi_look_up(comm, rank, &footing) != CB_PUBLISHED ||
+            footing != own_footing) {
+            refused = job;
+            return false;
+        }
+        checked = job;
+    }
+    return true;
 }

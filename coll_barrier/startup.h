@@ -15,4 +15,7 @@ void cb_startup_publish(void);
 void cb_startup_check_parameters(void);
 void cb_startup_check_peers(ompi_communicator_t *world);
 
+/* A spawned or connected job may run without the component. The same on all ranks that have it. */
+bool cb_all_jobs_take_part(ompi_communicator_t *comm);
+
 #endif

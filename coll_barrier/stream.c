@@ -30,6 +30,7 @@ static ls_team_spec spec_of(cb_stream *stream)
                           .lanes = CB_LANE_COUNT,
                           .first_split_lane = CB_LANE_NONBLOCKING,
                           .always_blocks = true,
+                          .part_of_job = stream->transport.base.size < cb_ompi_job_size(),
                           .crowded = cb_ompi_is_oversubscribed(),
                           .chores.progress = cb_ompi_progress};
 }

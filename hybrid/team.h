@@ -16,6 +16,7 @@ typedef struct {
     int first_split_lane;
     bool always_blocks;               /* lane 0's participants poll from arrival to departure */
     bool crowded;                     /* the launcher knows that cores are short */
+    bool part_of_job;                 /* the job has other ranks, which may need our cores */
     const ls_peers *rank_neighbors;   /* synchronize with these ranks alone */
     const ls_peers *thread_neighbors; /* one set per thread; only without a transport */
     ls_chores chores;                 /* thread 0's */

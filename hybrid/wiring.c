@@ -141,7 +141,7 @@ static ls_waiter make_waiter(const wiring *at)
     if (in_node_room && at->thread == 0)
         waiter.seats[1] = (ls_seat){&team->node_room, placement->local_index};
     bool hidden_threads = in_node_room && placement->threaded && !placement->bindings_differ;
-    waiter.seats_show_all = !at->reaches_out && !hidden_threads;
+    waiter.seats_show_all = !at->reaches_out && !hidden_threads && !at->spec->part_of_job;
     bool thread_0_is_agent = team->segment.base && !can_carry(at, 0);
     waiter.peers_forward = thread_0_is_agent || at->reaches_out ||
                            runs_a_schedule(&team->thread_room) || runs_a_schedule(&team->node_room);

@@ -18,8 +18,11 @@
 #define LONGEST_NAP LS_MILLISECOND
 #define WATCH_INTERVAL LS_MILLISECOND
 
+/* A nap that runs to its limit may have held up a peer that needs our progress to get here. */
+enum { WAITS_AFTER_OVERSLEEPING = 32 };
+
 /* A turn is one yield or nap, or a batch of polls. */
-enum { TURNS_WITHOUT_CLOCK = 8 };
+enum { TURNS_WITHOUT_CLOCK = 8, POLLS_ON_BORROWED_TIME = 4 };
 
 typedef enum { SPIN, YIELD_TO_PEER, YIELD_TO_ANYONE, NAP } pause_kind;
 
@@ -34,7 +37,7 @@ typedef struct {
     uint32_t ticket;     /* of the latest nap */
     bool timed_out;
     bool just_woke;
-    bool overslept; /* a nap ran to its limit, so the peers are not about to come */
+    bool on_borrowed_time;
 } long_wait;
 
 static int64_t smaller(int64_t a, int64_t b)
@@ -82,7 +85,7 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
 {
     ls_waiter *waiter = wait->waiter;
     bool needed = peer_needs_cpu(waiter, wait->goal);
-    bool may_nap = waiter->bells && state != LS_AWAITS_MESSAGE && !wait->overslept;
+    bool may_nap = waiter->bells && state != LS_AWAITS_MESSAGE && waiter->waits_without_naps == 0;
     /* Across nodes the wait is long, and yielding followers would crowd their agent out. */
     if (may_nap && state == LS_AWAITS_RELEASE && waiter->follows_remote && waiter->shares_cpu)
         return NAP;
@@ -149,7 +152,8 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
         bool heard = state == LS_AWAITS_RELEASE || (wait->timed_out && ticket == wait->ticket);
         wait->ticket = ticket;
         wait->timed_out = !ls_bell_sleep(bell, ticket, heard ? LONGEST_NAP : FIRST_NAP);
-        wait->overslept |= heard && wait->timed_out;
+        if (heard && wait->timed_out)
+            waiter->waits_without_naps = WAITS_AFTER_OVERSLEEPING;
     }
     wait->just_woke = true;
     return state;
@@ -189,7 +193,10 @@ static ls_outcome spin(long_wait *wait, ls_outcome state, bool with_progress)
 {
     const ls_goal *goal = wait->goal;
     ls_outcome latest = state;
-    for (int poll = 0; poll < LS_QUICK_POLLS && latest == state; poll++) {
+    /* Progress over a network is a system call, and a CPU that is wanted must not be overstayed. */
+    wait->on_borrowed_time = with_progress && wait->waiter->contention.present;
+    int polls = wait->on_borrowed_time ? POLLS_ON_BORROWED_TIME : LS_QUICK_POLLS;
+    for (int poll = 0; poll < polls && latest == state; poll++) {
         if (with_progress)
             make_progress(wait);
         else
@@ -238,9 +245,11 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome 
                       .awake_until = AWAKE_BEFORE_SLEEP};
     if (waiter->timed)
         read_clock(&wait);
+    if (waiter->waits_without_naps > 0)
+        waiter->waits_without_naps--;
     ls_outcome previous = LS_DONE;
     for (uint64_t turn = 0; state > LS_DONE; turn++) {
-        if (turn >= TURNS_WITHOUT_CLOCK)
+        if (turn >= TURNS_WITHOUT_CLOCK || wait.on_borrowed_time)
             read_clock(&wait);
         bool changed = state != previous;
         previous = state;

@@ -31,11 +31,12 @@ typedef struct {
 
     ls_bells *bells; /* NULL where nobody rings */
     ls_seat seats[2];
-    bool seats_show_all; /* everyone who could hold us up is in the seats' rooms */
+    bool seats_show_all; /* all of the job that could want our CPU is in the seats' rooms */
     bool peers_forward;  /* those who have arrived still need a CPU to pass signals on */
     bool follows_remote; /* our release comes from an agent that talks to other nodes */
 
     bool shares_cpu;
+    int waits_without_naps; /* in auto mode */
     ls_contention contention;
 } ls_waiter;
 

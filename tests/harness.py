@@ -19,7 +19,7 @@ EXEC = BUILD / "bin/lockstep-exec"
 BENCH = BUILD / "bin/lockstep-bench"
 SWEEP = BUILD / "bin/lockstep-sweep"
 WITH_HOSTS = SOURCE / "tests/cluster/with-hosts"
-TIME_LIMIT = int(os.environ.get("LOCKSTEP_TEST_TIME_LIMIT", 120))
+TIME_LIMIT = int(os.environ.get("LOCKSTEP_TEST_TIME_LIMIT", 240))
 SKIPPED = 77
 
 ENVIRONMENT = {

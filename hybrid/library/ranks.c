@@ -138,6 +138,9 @@ static int form_team(lockstep_barrier *barrier, ls_team_spec *spec)
     spec->transport = &ranks->transport.base;
     spec->rank_neighbors = ranks->neighbors_only ? &ranks->neighbors : NULL;
     spec->chores.progress = drive_mpi;
+    int job_size = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &job_size);
+    spec->part_of_job = spec->transport->size < job_size;
 
     char host_name[MPI_MAX_PROCESSOR_NAME + 1] = "";
     int length;

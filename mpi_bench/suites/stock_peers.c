@@ -19,25 +19,31 @@ static void add_peer(table *rows, const char *name, const char *component)
         give_comm(added, stock_info(component));
 }
 
-/* tuned reads the parameter when a communicator is created. */
+/* Components read their parameters when a communicator is created. */
+static void add_peer_with(table *rows, const char *name, const char *component,
+                          const char *parameter, int value)
+{
+    int index, count, original;
+    MPI_T_cvar_handle handle;
+    if (MPI_T_cvar_get_index(parameter, &index) != MPI_SUCCESS ||
+        MPI_T_cvar_handle_alloc(index, NULL, &handle, &count) != MPI_SUCCESS)
+        return;
+    MPI_T_cvar_read(handle, &original);
+    if (MPI_T_cvar_write(handle, &value) == MPI_SUCCESS)
+        add_peer(rows, name, component);
+    MPI_T_cvar_write(handle, &original);
+    MPI_T_cvar_handle_free(&handle);
+}
+
 static void add_tuned(table *rows)
 {
     static const char *const names[] = {
         "tuned/linear", "tuned/double_ring", "tuned/recursive_doubling",
         "tuned/bruck",  "tuned/two_proc",    "tuned/tree"};
     enum { TWO_PROC = 5 };
-    int index, count, original;
-    MPI_T_cvar_handle handle;
-    if (MPI_T_cvar_get_index("coll_tuned_barrier_algorithm", &index) != MPI_SUCCESS ||
-        MPI_T_cvar_handle_alloc(index, NULL, &handle, &count) != MPI_SUCCESS)
-        return;
-    MPI_T_cvar_read(handle, &original);
     for (int number = 1; number <= (int)(sizeof names / sizeof *names); number++)
-        if ((number != TWO_PROC || job.ranks == 2) &&
-            MPI_T_cvar_write(handle, &number) == MPI_SUCCESS)
-            add_peer(rows, names[number - 1], "tuned");
-    MPI_T_cvar_write(handle, &original);
-    MPI_T_cvar_handle_free(&handle);
+        if (number != TWO_PROC || job.ranks == 2)
+            add_peer_with(rows, names[number - 1], "tuned", "coll_tuned_barrier_algorithm", number);
 }
 
 static bool has_parameter(const char *name)
@@ -54,7 +60,8 @@ void add_stock_peers(table *rows)
     /* Elsewhere these two decline, and the row would be tuned under another name. */
     if (has_parameter("coll_han_priority") && job.nodes > 1 && job.ranks_per_node > 1 &&
         job.nodes * job.ranks_per_node == job.ranks)
-        add_peer(rows, "han", "han");
+        /* han makes communicators of its own at its first barrier, and they must be stock too. */
+        add_peer_with(rows, "han", "han", "coll_barrier_priority", -1);
     if (has_parameter("coll_sm_priority") && job.nodes == 1)
         add_peer(rows, "sm", "sm");
     MPI_T_finalize();

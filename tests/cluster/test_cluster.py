@@ -2,7 +2,7 @@
 
 import re
 
-from harness import EXEC, Case, main, mca, ours
+from harness import EXEC, Case, main, mca, ours, program
 
 UNEVEN = [3, 1, 2]
 ROUND_ROBIN = ["--map-by", "node"]
@@ -39,6 +39,12 @@ class Component(Case):
 
     def test_threads(self):
         self.scenario([2, 2], "features", "threads")
+
+    def test_spawn_onto_another_host(self):
+        for scenario, starter in (("spawn", EXEC), ("spawn_without_component", "env")):
+            *launcher, _ = self.launcher([1, 1, 2])
+            output = self.run_command(*launcher, 2, EXEC, program("features"), scenario, starter)
+            self.assertIn("passed", output)
 
     def test_stacked_with_han(self):
         for priority in (50, 100):

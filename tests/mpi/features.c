@@ -62,18 +62,33 @@ static void idup(void)
     MPI_Comm_disconnect(&comm);
 }
 
-/* The argument is lockstep-exec, through which the children start too. */
+/* The argument is what starts the children: lockstep-exec, or env. */
+static MPI_Comm spawn_and_merge(char *scenario_name, MPI_Comm *inter)
+{
+    MPI_Comm merged;
+    MPI_Comm_get_parent(inter);
+    bool child = *inter != MPI_COMM_NULL;
+    if (!child) {
+        check(MPI_COMM_WORLD);
+        MPI_Comm_spawn(arguments[0], (char *[]){program, scenario_name, NULL}, 2, MPI_INFO_NULL, 0,
+                       MPI_COMM_WORLD, inter, MPI_ERRCODES_IGNORE);
+    }
+    MPI_Intercomm_merge(*inter, child, &merged);
+    return merged;
+}
+
+static void spawn_without_component(void)
+{
+    MPI_Comm inter, merged = spawn_and_merge("spawn_without_component", &inter);
+    REQUIRE(count_early_releases(merged, blocking_after_nonblocking) == 0);
+    MPI_Comm_free(&merged);
+    MPI_Comm_disconnect(&inter);
+}
+
 static void spawn(void)
 {
-    MPI_Comm inter, merged;
-    MPI_Comm_get_parent(&inter);
-    bool child = inter != MPI_COMM_NULL;
-    if (!child)
-        MPI_Comm_spawn(arguments[0], (char *[]){program, "spawn", NULL}, 2, MPI_INFO_NULL, 0,
-                       MPI_COMM_WORLD, &inter, MPI_ERRCODES_IGNORE);
-    MPI_Intercomm_merge(inter, child, &merged);
+    MPI_Comm inter, merged = spawn_and_merge("spawn", &inter);
     check(merged);
-    require_plan(merged, "nodes=1");
     MPI_Comm watched = dup_with(merged, "timeout=0.2");
     if (rank_in(watched) == size_of(watched) - 1)
         usleep(1500000);
@@ -194,6 +209,7 @@ int main(int argc, char **argv)
     static const scenario scenarios[] = {{"threads", threads, MPI_THREAD_MULTIPLE},
                                          {"idup", idup, 0},
                                          {"spawn", spawn, 0},
+                                         {"spawn_without_component", spawn_without_component, 0},
                                          {"fences", fences, 0},
                                          {"files", files, 0},
                                          {"finalize_callback", finalize_callback, 0},

@@ -28,6 +28,9 @@ class Features(Case):
         output = self.scenario(2, "features", "spawn", EXEC, options=mca(btl="self,tcp"))
         self.assert_said_once("missing: rank 3 (", output)
 
+    def test_spawn_of_children_without_the_component(self):
+        self.scenario(2, "features", "spawn_without_component", "env", options=mca(btl="self,tcp"))
+
     def test_fences(self):
         self.scenario(3, "features", "fences")
 
