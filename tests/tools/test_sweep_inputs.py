@@ -27,7 +27,7 @@ class Hostfiles(Files):
         for text, encoding in (("a slots=4\nb slots=2 max_slots=2\n", "utf-8"),
                                ("# ours\r\n\r\na slots=4\r\nb max_slots=2 # small", "utf-8-sig"),
                                ("a\na\nb\tslots = 2  max-slots=2\nA slots=2\n", "utf-16"),
-                               (" a:4 \rb Slots=2 max_slots=2\r", "utf-8")):
+                               (" a:4 # café\rb Slots=2 max_slots=2\r", "cp1252")):
             self.assertEqual(hosts.read_hostfile(self.saved(text, encoding), 9),
                              [Host("a", 4), Host("b", 2, 2)], text)
         self.assertEqual(hosts.read_hostfile(self.saved("a"), 9), [Host("a", 9)])
@@ -36,7 +36,7 @@ class Hostfiles(Files):
         for line, cause in (("b slots=two", '"two"'), ("b slots=0", "from 1 up"),
                             ("b slots=4 max_slots=2", "larger than"), ("b cores=2", '"cores=2"'),
                             ("--evil", "not a host name"), ("b;reboot", "not a host name"),
-                            ("# café", "not UTF-8")):
+                            ("café", "not a host name")):
             with self.assertRaisesRegex(SweepError, f"line 3: .*{cause}"):
                 hosts.read_hostfile(self.saved(f"a\n\n{line}\n", "cp1252"), 1)
 
@@ -121,7 +121,7 @@ class Results(Files):
         results.save(self.scratch / "out.csv", rows)
         self.assertIn(",'=cmd|<script>,", (self.scratch / "out.csv").read_text())
         self.assertEqual(results.load(self.scratch / "out.csv"), rows)
-        page = report.page(rows, report.can_plot())
+        page = report.page(rows, report.draw(rows) if report.can_plot() else None)
         self.assertIn("=cmd|&lt;script&gt;", page)
         self.assertNotIn("<script>", page)
 

@@ -100,10 +100,12 @@ def write_conclusions(folder: Path, rows: list[Row], replace_tuning: bool) -> No
     if tuning and (replace_tuning or not (folder / "tuning.conf").exists()):
         write_text(folder / "tuning.conf", tuning)
         print(f"wrote {folder / 'tuning.conf'}")
-    with_plots = report.can_plot()
-    write_text(folder / "report.html", report.page(rows, with_plots))
+    figures = report.draw(rows) if report.can_plot() else None
+    for name, svg in (figures or {}).items():
+        write_text(folder / "figures" / name, svg)
+    write_text(folder / "report.html", report.page(rows, figures))
     print(f"wrote {folder / 'report.html'}")
-    if not with_plots:
+    if figures is None:
         print(report.NO_PLOTS)
 
 

@@ -55,7 +55,8 @@ def parse_line(line: str) -> tuple[str, dict[str, int]]:
 def read_hostfile(path: Path, bare_slots: int) -> list[Host]:
     """Repeated hosts add up, at one slot per bare line. A host named just once gets bare_slots."""
     mentions: dict[str, list[dict[str, int]]] = {}
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    # Only a comment may be other than ASCII, so its code page does not matter.
+    for number, line in enumerate(read_text(path, errors="replace").split("\n"), 1):
         content = line.partition("#")[0].strip()
         if not content:
             continue

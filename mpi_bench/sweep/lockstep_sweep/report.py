@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import importlib
+import re
 from html import escape
 from typing import Iterable, Sequence
 
@@ -88,10 +89,7 @@ def all_figures(rows: list[Row]) -> str:
     return f"<details><summary>All figures, in µs</summary>{table(header, lines)}</details>\n"
 
 
-def figure(suite: str, rows: list[Row]) -> str:
-    from .plots import plot
-    across = "threads" if suite == "threads" else "ranks"
-    svg = plot(rows, across, "SIMULATED" if suite == "simulated" else "")
+def figure(suite: str, rows: list[Row], svg: str) -> str:
     caption = (f"Time per barrier, back to back. Stock is "
                f"{BASELINES.get(suite, 'the default of Open MPI')}.")
     if suite != "simulated":
@@ -106,17 +104,28 @@ def figure(suite: str, rows: list[Row]) -> str:
 def series_of(row: Row) -> str:
     if row["suite"] == "hybrid":
         return f"{row['threads']} threads per rank"
-    if row["suite"] == "threads" or not row["layout"]:
-        return ""
-    return "Hosts filled in turn" if row["layout"] == "packed" else f"Ranks: {row['layout']}"
+    return "" if row["suite"] == "threads" else row["layout"].capitalize()
 
 
-def sections(rows: list[Row], with_plots: bool) -> Iterable[str]:
+def figure_name(row: Row) -> str:
+    return "-".join(re.findall("[a-z0-9]+", f"{row['suite']} {series_of(row)}".lower())) + ".svg"
+
+
+def draw(rows: list[Row]) -> dict[str, str]:
+    """The figures as SVG, by file name. Needs matplotlib."""
+    from .plots import plot
+    return {name: plot(series, "threads" if series[0]["suite"] == "threads" else "ranks",
+                       "SIMULATED" if series[0]["suite"] == "simulated" else "")
+            for name, series in grouped((row for row in rows if row.ok), figure_name).items()}
+
+
+def sections(rows: list[Row], figures: dict[str, str] | None) -> Iterable[str]:
     for suite, measured in grouped(rows, lambda row: row["suite"]).items():
         yield f"<h2>{escape(TITLES.get(suite, suite))}</h2>\n"
-        for title, series in grouped(measured, series_of).items():
+        for name, series in grouped(measured, figure_name).items():
+            title = series_of(series[0])
             yield f"<h3>{escape(title)}</h3>\n" if title else ""
-            yield figure(suite, series) if with_plots else ""
+            yield figure(suite, series, figures[name]) if figures else ""
             yield winners(series)
             if any(row.count("oversubscribed") for row in series):
                 yield '<p class="note">† Oversubscribed: more ranks or threads than CPUs.</p>\n'
@@ -130,7 +139,7 @@ def setting(rows: list[Row]) -> str:
     return "<p>" + "<br>\n".join(f"<b>{label}:</b> {escape(text)}" for label, text in facts if text)
 
 
-def page(rows: list[Row], with_plots: bool) -> str:
+def page(rows: list[Row], figures: dict[str, str] | None) -> str:
     measured = [row for row in rows if row.ok]
     failed = [(row["suite"], row["ranks"], row["threads"], row["layout"], row["error"])
               for row in rows if not row.ok]
@@ -139,14 +148,15 @@ def page(rows: list[Row], with_plots: bool) -> str:
         '<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'
         f"<title>Barrier sweep</title><style>{STYLE}</style>\n<h1>Barrier sweep</h1>\n",
-        setting(measured), "" if with_plots else f"<p>{escape(NO_PLOTS)}</p>\n",
-        *sections(measured, with_plots)]
+        setting(measured), f"<p>{escape(NO_PLOTS)}</p>\n" if figures is None else "",
+        *sections(measured, figures)]
     if failed:
         parts += ["<h2>Failed points</h2>",
                   table(("suite", ">ranks", ">threads", "layout", "cause"), failed)]
     parts += ["<h2>Method</h2><p>Each size is one job, in which the barriers take turns over many "
               "rounds. A speed-up is the median of the rounds' ratios to stock. Where auto is "
-              "within 2% of the fastest, it counts as the winner.</p>",
+              "within 2% of the fastest, it counts as the winner. A packed job fills each host in "
+              "turn.</p>",
               "<details><summary>Commands</summary>",
               table(("command",), [(command,) for command in commands]), "</details></html>\n"]
     return "".join(parts)

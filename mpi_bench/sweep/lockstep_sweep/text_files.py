@@ -9,7 +9,7 @@ class SweepError(Exception):
     """A fault that the user can mend. Its text is the whole message."""
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, errors: str = "strict") -> str:
     """Decodes by the byte-order mark, or as UTF-8, and turns every line end into a newline."""
     try:
         data = path.read_bytes()
@@ -21,12 +21,13 @@ def read_text(path: Path) -> str:
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise SweepError(f"{path}, line {line}: this is not UTF-8; save it as UTF-8") from error
     if "\0" in text:
-        raise SweepError(f"{path}, line 1: this is not UTF-8 text; save it as UTF-8")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise SweepError(f"{path}, line {line}: this has a NUL byte; save it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
 
 
