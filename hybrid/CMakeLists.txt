@@ -26,7 +26,7 @@ if(LOCKSTEP_HAS_MPI)
     set_target_properties(ls_muster PROPERTIES C_VISIBILITY_PRESET hidden)
 
     target_sources(lockstep PRIVATE library/census.c library/mpi_transport.c library/ranks.c
-                   library/topology.c)
+                   library/teardown.c library/topology.c)
     # Callers get the very MPI that it was built with, whichever their own search would find.
     target_link_libraries(lockstep PRIVATE ls_muster MPI::MPI_C INTERFACE ${MPI_C_LIBRARIES})
     target_include_directories(lockstep SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})

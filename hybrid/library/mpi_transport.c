@@ -106,3 +106,11 @@ ls_outcome ls_mpi_transport_drain(ls_mpi_transport *transport)
     } while (state == LS_DONE && in_flight > 0);
     return state;
 }
+
+bool ls_mpi_is_running(void)
+{
+    int initialized = 0, finalized = 0;
+    MPI_Initialized(&initialized);
+    MPI_Finalized(&finalized);
+    return initialized && !finalized;
+}

@@ -12,6 +12,8 @@ typedef struct {
     long long unreceived; /* sent minus received; zero over all ranks when nothing is in flight */
 } ls_mpi_transport;
 
+bool ls_mpi_is_running(void);
+
 void ls_mpi_transport_open(ls_mpi_transport *transport, MPI_Comm comm);
 
 /* Takes one message off a channel, or any channel for MPI_ANY_TAG, if there is one. The message

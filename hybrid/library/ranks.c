@@ -1,90 +1,17 @@
-/* Creates and frees the barriers that span ranks. */
+/* Creates the barriers that span ranks. */
 #include "hybrid/library/ranks.h"
 
 #include "hybrid/include/lockstep.h"
 #include "hybrid/muster.h"
 #include "hybrid/text.h"
 
-#include <sched.h>
 #include <stdlib.h>
-
-static bool mpi_is_running(void)
-{
-    int initialized = 0, finalized = 0;
-    MPI_Initialized(&initialized);
-    MPI_Finalized(&finalized);
-    return initialized && !finalized;
-}
 
 static bool drive_mpi(void *context)
 {
     const ls_caller *caller = context;
     ls_census_answer(caller->barrier);
     return false;
-}
-
-static void delete_ranks(ls_ranks *ranks)
-{
-    if (!ranks)
-        return;
-    ls_outbox_abandon(&ranks->outbox);
-    free(ranks->neighbors.list);
-    free(ranks->locals.list);
-    free(ranks->heard);
-    free(ranks);
-}
-
-/* Keeps passing signals on until every rank has come to free the barrier. */
-static ls_outcome serve_until_all_free(lockstep_barrier *barrier)
-{
-    MPI_Request all_free;
-    if (MPI_Ibarrier(barrier->ranks->transport.comm, &all_free) != MPI_SUCCESS)
-        return LS_TRANSPORT_FAILED;
-    for (int complete = 0; !complete;) {
-        if (ls_caller_advance(barrier->callers[0]) != LS_DONE ||
-            MPI_Test(&all_free, &complete, MPI_STATUS_IGNORE) != MPI_SUCCESS)
-            return LS_TRANSPORT_FAILED;
-        sched_yield();
-    }
-    return LS_DONE;
-}
-
-static ls_outcome settle_requests(lockstep_barrier *barrier, ls_action action)
-{
-    ls_mpi_transport *transport = &barrier->ranks->transport;
-    const ls_schedule *schedule = &barrier->team->messages;
-    ls_outcome state = LS_DONE;
-    for (int lane = 0; lane < LS_MOST_LANES; lane++) {
-        ls_request *requests = barrier->callers[0]->member->lanes[lane].messenger.requests;
-        for (int i = 0; i < schedule->count && state == LS_DONE; i++) {
-            if (schedule->moves[i].action != action)
-                continue;
-            do
-                state = action == LS_AWAIT ? ls_mpi_transport_cancel(transport, &requests[i])
-                                           : ls_request_test(&transport->base, &requests[i]);
-            while (state > LS_DONE);
-        }
-    }
-    return state;
-}
-
-/* The last decision point is announced and never awaited, so messages can be in flight. */
-static int release(lockstep_barrier *barrier)
-{
-    ls_ranks *ranks = barrier->ranks;
-    ls_outcome state = mpi_is_running() ? serve_until_all_free(barrier) : LS_TRANSPORT_FAILED;
-    if (state == LS_DONE)
-        state = settle_requests(barrier, LS_AWAIT);
-    if (state == LS_DONE)
-        state = ls_mpi_transport_drain(&ranks->transport);
-    if (state == LS_DONE)
-        state = settle_requests(barrier, LS_SIGNAL);
-    while (state == LS_DONE && !ls_outbox_tidy(&ranks->outbox, &ranks->transport.base))
-        continue;
-    if (state == LS_DONE)
-        MPI_Comm_free(&ranks->transport.comm);
-    delete_ranks(ranks);
-    return ls_error_of(state);
 }
 
 /* Each edge is hashed at both of its ends, so the hashes cancel if the lists are symmetric. */
@@ -166,7 +93,7 @@ static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *opti
                     lockstep_barrier **barrier)
 {
     static const ls_rank_calls calls = {ls_census_answer, ls_census_report_timeout,
-                                        ls_census_add_absent, release};
+                                        ls_census_add_absent, ls_ranks_release};
     *barrier = ls_barrier_new(threads, options);
     if (!*barrier)
         return LOCKSTEP_ERR_MEMORY;
@@ -203,7 +130,7 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
     if (!error && result) {
         *result = barrier;
     } else if (barrier) {
-        delete_ranks(barrier->ranks);
+        ls_ranks_delete(barrier->ranks);
         ls_barrier_delete(barrier);
     }
     return error;
@@ -214,7 +141,7 @@ static int create(MPI_Comm comm, bool neighbors_only, int threads, const lockste
 {
     if (result)
         *result = NULL;
-    if (!mpi_is_running())
+    if (!ls_mpi_is_running())
         return LOCKSTEP_ERR_MPI;
     int inter = 0;
     if (comm == MPI_COMM_NULL || MPI_Comm_test_inter(comm, &inter) != MPI_SUCCESS || inter)

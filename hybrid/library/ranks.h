@@ -28,6 +28,10 @@ void ls_census_answer(lockstep_barrier *barrier);
 void ls_census_report_timeout(lockstep_barrier *barrier);
 void ls_census_add_absent(const ls_caller *caller, int thread, ls_absentees *absentees);
 
+/* teardown.c: releasing is collective, and ends with deleting, which is local. */
+int ls_ranks_release(lockstep_barrier *barrier);
+void ls_ranks_delete(ls_ranks *ranks);
+
 /* topology.c: the ranks joined to ours by an edge in either direction. */
 int ls_topology_neighbors(MPI_Comm comm, bool diagonals, ls_peers *neighbors);
 
