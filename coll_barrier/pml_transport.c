@@ -16,22 +16,23 @@ static ls_outcome keep(cb_transport *transport, ls_request *request, ompi_reques
     return outcome_of(transport, error);
 }
 
-static ls_outcome send_message(ls_transport *base, ls_message message, ls_request *request)
+static ls_outcome send_message(ls_transport *base, const ls_message *message, ls_request *request)
 {
     cb_transport *transport = (cb_transport *)base;
     ompi_request_t *handle = NULL;
-    int error = MCA_PML_CALL(isend(message.data, message.bytes, MPI_BYTE, message.peer,
-                                   transport->tags[message.channel], MCA_PML_BASE_SEND_STANDARD,
+    int error = MCA_PML_CALL(isend(message->data, message->bytes, MPI_BYTE, message->peer,
+                                   transport->tags[message->channel], MCA_PML_BASE_SEND_STANDARD,
                                    transport->comm, &handle));
     return keep(transport, request, handle, error);
 }
 
-static ls_outcome receive_message(ls_transport *base, ls_message message, ls_request *request)
+static ls_outcome receive_message(ls_transport *base, const ls_message *message,
+                                  ls_request *request)
 {
     cb_transport *transport = (cb_transport *)base;
     ompi_request_t *handle = NULL;
-    int error = MCA_PML_CALL(irecv(message.data, message.bytes, MPI_BYTE, message.peer,
-                                   transport->tags[message.channel], transport->comm, &handle));
+    int error = MCA_PML_CALL(irecv(message->data, message->bytes, MPI_BYTE, message->peer,
+                                   transport->tags[message->channel], transport->comm, &handle));
     return keep(transport, request, handle, error);
 }
 

@@ -31,8 +31,8 @@ static ls_outcome post_round(ls_exchange *exchange)
         in.data = exchange->data + (size_t)distance * exchange->bytes;
     }
     exchange->posted = true;
-    ls_outcome state = transport->calls->send(transport, out, &exchange->requests[0]);
-    return state == LS_DONE ? transport->calls->receive(transport, in, &exchange->requests[1])
+    ls_outcome state = transport->calls->send(transport, &out, &exchange->requests[0]);
+    return state == LS_DONE ? transport->calls->receive(transport, &in, &exchange->requests[1])
                             : state;
 }
 

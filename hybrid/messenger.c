@@ -32,7 +32,7 @@ static ls_outcome post_step(ls_messenger *messenger)
         awaiting = move->action == LS_AWAIT;
         ls_message message = {.peer = move->peer, .channel = messenger->channel};
         ls_outcome state = (awaiting ? transport->calls->receive : transport->calls->send)(
-            transport, message, &messenger->requests[messenger->posted]);
+            transport, &message, &messenger->requests[messenger->posted]);
         if (state != LS_DONE)
             return state;
     }

@@ -78,12 +78,12 @@ static ls_outcome begin_offer(ls_muster *muster)
 
     ls_message message = {locals->list[0], LS_CHANNEL_OFFER, &muster->offer, sizeof muster->offer};
     if (!leads(muster))
-        return transport->calls->receive(transport, message, muster->offer_requests);
+        return transport->calls->receive(transport, &message, muster->offer_requests);
     muster->verdict.shm_error = create_room(muster, choice.node);
     ls_outcome state = LS_DONE;
     for (int i = 1; i < locals->count && state == LS_DONE; i++) {
         message.peer = locals->list[i];
-        state = transport->calls->send(transport, message, &muster->offer_requests[i]);
+        state = transport->calls->send(transport, &message, &muster->offer_requests[i]);
     }
     return state;
 }

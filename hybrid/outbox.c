@@ -15,7 +15,7 @@ void ls_outbox_post(ls_outbox *outbox, ls_transport *transport, ls_message messa
     if (!letter)
         return;
     message.data = memcpy(letter->data, message.data, message.bytes);
-    transport->calls->send(transport, message, &letter->request);
+    transport->calls->send(transport, &message, &letter->request);
     letter->next = outbox->letters;
     outbox->letters = letter;
 }

@@ -32,9 +32,11 @@ typedef struct {
 
 typedef struct ls_transport ls_transport;
 
+/* By pointer: copying a message that was just filled in stalls until all earlier stores are done,
+ * the transport's write to a peer's cache line among them. */
 typedef struct {
-    ls_outcome (*send)(ls_transport *, ls_message, ls_request *);
-    ls_outcome (*receive)(ls_transport *, ls_message, ls_request *);
+    ls_outcome (*send)(ls_transport *, const ls_message *, ls_request *);
+    ls_outcome (*receive)(ls_transport *, const ls_message *, ls_request *);
     /* For a pending request. Done, LS_AWAITS_MESSAGE or a failure. */
     ls_outcome (*test)(ls_transport *, ls_request *);
 } ls_transport_calls;

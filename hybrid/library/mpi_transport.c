@@ -23,22 +23,22 @@ static MPI_Request handle_of(const ls_request *request)
     return handle;
 }
 
-static ls_outcome send(ls_transport *base, ls_message message, ls_request *request)
+static ls_outcome send(ls_transport *base, const ls_message *message, ls_request *request)
 {
     ls_mpi_transport *transport = (ls_mpi_transport *)base;
     MPI_Request handle = MPI_REQUEST_NULL;
-    int error = MPI_Isend(message.data, (int)message.bytes, MPI_BYTE, message.peer, message.channel,
-                          transport->comm, &handle);
+    int error = MPI_Isend(message->data, (int)message->bytes, MPI_BYTE, message->peer,
+                          message->channel, transport->comm, &handle);
     transport->unreceived += error == MPI_SUCCESS;
     return keep(request, handle, error);
 }
 
-static ls_outcome receive(ls_transport *base, ls_message message, ls_request *request)
+static ls_outcome receive(ls_transport *base, const ls_message *message, ls_request *request)
 {
     ls_mpi_transport *transport = (ls_mpi_transport *)base;
     MPI_Request handle = MPI_REQUEST_NULL;
-    int error = MPI_Irecv(message.data, (int)message.bytes, MPI_BYTE, message.peer, message.channel,
-                          transport->comm, &handle);
+    int error = MPI_Irecv(message->data, (int)message->bytes, MPI_BYTE, message->peer,
+                          message->channel, transport->comm, &handle);
     transport->unreceived -= error == MPI_SUCCESS;
     return keep(request, handle, error);
 }

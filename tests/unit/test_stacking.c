@@ -11,16 +11,16 @@ enum { MOST_RANKS = 9, MOST_THREADS = 3, EPISODES = 60, AHEAD = 5 };
 
 static atomic_int in_flight[MOST_RANKS][MOST_RANKS][LS_CHANNEL_COUNT];
 
-static ls_outcome send(ls_transport *transport, ls_message message, ls_request *request)
+static ls_outcome send(ls_transport *transport, const ls_message *message, ls_request *request)
 {
-    in_flight[transport->rank][message.peer][message.channel]++;
+    in_flight[transport->rank][message->peer][message->channel]++;
     request->pending = false;
     return LS_DONE;
 }
 
-static ls_outcome receive(ls_transport *transport, ls_message message, ls_request *request)
+static ls_outcome receive(ls_transport *transport, const ls_message *message, ls_request *request)
 {
-    *request = (ls_request){true, &in_flight[message.peer][transport->rank][message.channel]};
+    *request = (ls_request){true, &in_flight[message->peer][transport->rank][message->channel]};
     return LS_DONE;
 }
 
