@@ -81,6 +81,7 @@ class Library(Case):
 
     def test_timeouts(self):
         self.scenario(UNEVEN, "library_errors", "timeouts", 0b011000, component=False)
+        self.scenario(UNEVEN, "library_errors", "absent_thread", component=False)
 
 
 if __name__ == "__main__":

@@ -107,9 +107,34 @@ static void timeouts(void)
     MPI_Comm_free(&line);
 }
 
+/* One thread plays both of a rank's. Rank 1's second comes late. */
+static void absent_thread(void)
+{
+    lockstep_options options = LOCKSTEP_OPTIONS_INIT;
+    options.timeout = 0.1;
+    lockstep_barrier *barrier;
+    REQUIRE(lockstep_hybrid_create(MPI_COMM_WORLD, 2, &options, &barrier) == 0);
+    if (world_rank != 1)
+        REQUIRE(lockstep_arrive(barrier, 1) == 0);
+    REQUIRE(lockstep_wait(barrier, 0) == LOCKSTEP_ERR_TIMEOUT);
+    meet(MPI_COMM_WORLD);
+    lockstep_participant missing[2];
+    int count;
+    REQUIRE(lockstep_missing(barrier, 0, missing, COUNT_OF(missing), &count) == 0);
+    REQUIRE(count == 1 && missing[0].rank == 1);
+    REQUIRE(missing[0].thread == (world_rank == 1 ? 1 : LOCKSTEP_SOME_THREAD));
+    meet(MPI_COMM_WORLD);
+    if (world_rank == 1)
+        REQUIRE(lockstep_arrive(barrier, 1) == 0);
+    wait_until_passed(barrier);
+    REQUIRE(lockstep_depart(barrier, 1) == 0);
+    REQUIRE(lockstep_free(&barrier) == 0);
+}
+
 int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"misuse", misuse, MPI_THREAD_SINGLE},
-                                         {"timeouts", timeouts, MPI_THREAD_SINGLE}};
+                                         {"timeouts", timeouts, MPI_THREAD_SINGLE},
+                                         {"absent_thread", absent_thread, MPI_THREAD_FUNNELED}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }
