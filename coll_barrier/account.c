@@ -57,7 +57,6 @@ static ls_outcome reduce(cb_stream *stream, void *data, void *scratch, size_t by
     return ls_wait(&waiter, (ls_goal){.poll = poll_exchange, .subject = &exchange});
 }
 
-/* One bit per group of episodes: set where some rank's wait was long enough to matter. */
 enum { GROUP = CB_BATCH / 64 };
 
 static void merge_bits(void *into, const void *from, size_t bytes)
@@ -68,10 +67,7 @@ static void merge_bits(void *into, const void *from, size_t bytes)
 
 static ls_outcome compare_batch(cb_account *account, cb_stream *stream)
 {
-    uint64_t telling = 0, scratch;
-    for (int i = 0; i < CB_BATCH; i++)
-        if (account->waits[i] >= CLEAR_MARGIN_NANOSECONDS)
-            telling |= UINT64_C(1) << i / GROUP;
+    uint64_t telling = account->telling, scratch;
     ls_outcome state = reduce(stream, &telling, &scratch, sizeof telling, merge_bits);
     if (state != LS_DONE || !telling)
         return state;
@@ -83,7 +79,7 @@ static ls_outcome compare_batch(cb_account *account, cb_stream *stream)
     size_t count = 0;
     for (int i = 0; i < CB_BATCH; i++)
         if (telling >> i / GROUP & 1)
-            finishes[count++] = cb_finish_of(account->waits[i], rank);
+            finishes[count++] = cb_finish_of(account->waits ? account->waits[i] : 0, rank);
     state = reduce(stream, finishes, finishes + count, count * sizeof *finishes, merge_batches);
     for (size_t i = 0; i < count && state == LS_DONE; i++)
         if (finishes[i].rank == rank)
@@ -92,19 +88,25 @@ static ls_outcome compare_batch(cb_account *account, cb_stream *stream)
     return state;
 }
 
-ls_outcome cb_account_add_wait(cb_account *account, cb_stream *stream, int64_t waited)
+ls_outcome cb_account_keep_wait(cb_account *account, cb_stream *stream, int64_t waited)
 {
-    cb_count(&account->waited, waited);
     if (!cb_parameters.report)
         return LS_DONE;
-    if (!account->waits && !(account->waits = malloc(CB_BATCH * sizeof(float))))
-        return LS_OUT_OF_MEMORY;
-    account->blocking_episodes++;
-    account->waits[account->wait_count++] = (float)waited;
-    if (account->wait_count < CB_BATCH)
+    int index = (int)((account->blocking_episodes - 1) % CB_BATCH);
+    if (waited > CB_BRIEF_NANOSECONDS) {
+        if (!account->waits && !(account->waits = calloc(CB_BATCH, sizeof(float))))
+            return LS_OUT_OF_MEMORY;
+        account->waits[index] = (float)waited;
+        if (account->waits[index] >= CLEAR_MARGIN_NANOSECONDS)
+            account->telling |= UINT64_C(1) << index / GROUP;
+    }
+    if (index < CB_BATCH - 1)
         return LS_DONE;
-    account->wait_count = 0;
-    return compare_batch(account, stream);
+    ls_outcome state = compare_batch(account, stream);
+    free(account->waits);
+    account->waits = NULL;
+    account->telling = 0;
+    return state;
 }
 
 void cb_account_retire(cb_account *account)

@@ -6,7 +6,7 @@
 
 /* The last to arrive is the one that waits least, so no clocks of different hosts are compared.
  * Each rank keeps its waits, and the ranks compare a batch of them at a time. */
-enum { CB_BATCH = 1024 };
+enum { CB_BATCH = 1024, CB_BRIEF_NANOSECONDS = 2000 };
 
 /* The two shortest waits of an episode, in nanoseconds. */
 typedef struct {
@@ -27,8 +27,8 @@ typedef struct {
     _Atomic int64_t waited;
     int64_t blocking_episodes;
     cb_blame blame;
-    float *waits; /* since the last batch */
-    int wait_count;
+    float *waits;     /* of this batch, with 0 for the brief ones; NULL until there is another */
+    uint64_t telling; /* a bit per 64th of the batch, set if a wait in it could show a margin */
 } cb_account;
 
 extern atomic_bool cb_timing;
@@ -58,8 +58,17 @@ static inline void cb_account_add_start(cb_account *account)
         cb_count(&account->starts, 1);
 }
 
+ls_outcome cb_account_keep_wait(cb_account *account, cb_stream *stream, int64_t waited);
+
 /* After a blocking barrier. With the report on, it is collective once per batch. */
-ls_outcome cb_account_add_wait(cb_account *account, cb_stream *stream, int64_t waited);
+static inline ls_outcome cb_account_add_wait(cb_account *account, cb_stream *stream, int64_t waited)
+{
+    cb_count(&account->waited, waited);
+    bool batch_ends = ++account->blocking_episodes % CB_BATCH == 0;
+    return batch_ends || waited > CB_BRIEF_NANOSECONDS
+               ? cb_account_keep_wait(account, stream, waited)
+               : LS_DONE;
+}
 
 /* Adds the account to that of the freed communicators, and frees it. */
 void cb_account_retire(cb_account *account);

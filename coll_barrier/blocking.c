@@ -29,7 +29,8 @@ static void fit_waiter(ls_waiter *waiter, cb_module *module)
 {
     waiter->chores.watch = watch;
     waiter->chores.context = module;
-    waiter->timed = cb_accounts_are_timed();
+    if (cb_accounts_are_timed())
+        ls_waiter_start_timing(waiter);
 }
 
 static inline ls_outcome poll_lane(void *lane)
@@ -145,9 +146,9 @@ int cb_barrier(ompi_communicator_t *comm, mca_coll_base_module_t *base)
     cb_module *module = (cb_module *)base;
     ls_member *member = module->steady_member;
     cb_account_add_episode(&module->account);
-    if (!member || module->info_stamp != cb_ompi_info_stamp(comm))
+    if (!member || module->info_stamp != cb_ompi_info_stamp(comm) ||
+        (cb_accounts_are_timed() && !member->waiter.quick_polls_time))
         return take_long_path(module);
-    member->waiter.timed = cb_accounts_are_timed();
     ls_outcome state = pass_lane(member);
     return finish(module, state, member->waiter.waited);
 }

@@ -50,7 +50,7 @@ static cb_entry *append(int wait_count)
 
 static cb_entry *append_for(const cb_stream *stream, const cb_account *account)
 {
-    cb_entry *entry = append(account->wait_count);
+    cb_entry *entry = append((int)(account->blocking_episodes % CB_BATCH));
     if (!entry)
         return NULL;
     entry->identity = stream->identity;
@@ -63,7 +63,7 @@ static cb_entry *append_for(const cb_stream *stream, const cb_account *account)
     entry->rank = stream->transport.base.rank;
     entry->blocking_episodes = account->blocking_episodes;
     entry->blame = account->blame;
-    for (int i = 0; i < account->wait_count; i++)
+    for (int i = 0; account->waits && i < entry->wait_count; i++)
         entry->waits[i] = account->waits[i];
     return entry;
 }

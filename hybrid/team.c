@@ -126,8 +126,10 @@ void ls_team_destroy(ls_team *team)
 
 ls_waiter ls_team_lone_waiter(const ls_team_spec *spec)
 {
-    return (ls_waiter){
-        .mode = spec->settings.wait, .chores = spec->chores, .contention.present = spec->crowded};
+    return (ls_waiter){.mode = spec->settings.wait,
+                       .chores = spec->chores,
+                       .known_crowded = spec->crowded,
+                       .contention.present = spec->crowded};
 }
 
 static void describe_level(char text[static 48], bool used, ls_level_choice level)

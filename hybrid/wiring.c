@@ -128,7 +128,7 @@ static ls_waiter make_waiter(const wiring *at)
     ls_waiter waiter = ls_team_lone_waiter(at->spec);
     if (at->thread != 0)
         waiter.chores = (ls_chores){0};
-    waiter.contention.present = team->crowded;
+    waiter.known_crowded = waiter.contention.present = team->crowded;
     /* Under a quota the cores look idle, and the scheduler's counts show nothing. */
     int busy_threads = placement ? placement->local_threads : team->threads;
     if (waiter.mode == LS_WAIT_AUTO && !team->crowded && busy_threads > ls_cpu_quota())

@@ -7,8 +7,6 @@
 
 /* How long to spin for a peer on another CPU although ours is wanted by strangers. */
 #define PATIENCE (30 * LS_MICROSECOND)
-/* A yield to a hog loses a time slice, so the peer gets longer. */
-#define PATIENCE_BESIDE_HOG (100 * LS_MICROSECOND)
 /* Asking the scheduler takes three system calls, so a CPU that seems ours is rarely probed. */
 #define FIRST_PROBE (250 * LS_MICROSECOND)
 #define PROBE_INTERVAL LS_MILLISECOND
@@ -55,15 +53,15 @@ static void time_quick_polls(void)
         int64_t before = ls_now();
         for (int poll = 0; poll < BATCHES * LS_QUICK_POLLS; poll++)
             ls_relax();
-        quick_polls_time = smaller(quick_polls_time, (ls_now() - before) / BATCHES);
+        quick_polls_time = smaller(quick_polls_time, (ls_now() - before) / BATCHES + 1);
     }
 }
 
-int64_t ls_quick_poll_time(int polls)
+void ls_waiter_start_timing(ls_waiter *waiter)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, time_quick_polls);
-    return quick_polls_time * polls / LS_QUICK_POLLS;
+    waiter->quick_polls_time = quick_polls_time;
 }
 
 static bool peer_needs_cpu(ls_waiter *waiter, const ls_goal *goal)
@@ -97,13 +95,13 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
         wait->next_probe = wait->waited + PROBE_INTERVAL;
         return YIELD_TO_ANYONE;
     }
-    if (waiter->contention.hogged_until) {
-        if (wait->waited < PATIENCE_BESIDE_HOG)
-            return SPIN;
-        /* Unlike a yield, a nap ends ahead of the hog as soon as the bell rings. */
-        return may_nap ? NAP : YIELD_TO_ANYONE;
-    }
-    return waiter->seats_show_all && wait->waited < PATIENCE ? SPIN : YIELD_TO_ANYONE;
+    /* A yield to a hog loses a time slice. A yield to many of our own takes as long, and if they
+     * all spun in turn it would stay that way. */
+    bool hogged = waiter->contention.hogged_until && !waiter->known_crowded;
+    if ((hogged || waiter->seats_show_all) && wait->waited < PATIENCE)
+        return SPIN;
+    /* Unlike a yield, a nap ends ahead of the hog as soon as the bell rings. */
+    return hogged && may_nap ? NAP : YIELD_TO_ANYONE;
 }
 
 static pause_kind choose(long_wait *wait, ls_outcome state)
@@ -243,7 +241,7 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome 
                       .next_probe = FIRST_PROBE,
                       .next_watch = WATCH_INTERVAL,
                       .awake_until = AWAKE_BEFORE_SLEEP};
-    if (waiter->timed)
+    if (waiter->quick_polls_time)
         read_clock(&wait);
     if (waiter->waits_without_naps > 0)
         waiter->waits_without_naps--;
@@ -260,7 +258,7 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome 
         else
             state = await_memory(&wait, state, turn == 0 && polls == 0);
     }
-    if (waiter->timed)
-        waiter->waited = ls_now() - wait.started + ls_quick_poll_time(polls);
+    if (waiter->quick_polls_time)
+        waiter->waited += ls_now() - wait.started;
     return state;
 }

@@ -26,11 +26,14 @@ typedef struct {
 typedef struct {
     ls_wait_mode mode;
     ls_chores chores;
-    bool timed;     /* measure each wait */
-    int64_t waited; /* nanoseconds, of the latest timed wait */
+    /* Non-zero once waits are timed. Reading the clock would cost as much as a quick wait, so
+     * that is estimated from its polls. */
+    int64_t quick_polls_time;
+    int64_t waited; /* nanoseconds, of the latest wait; 0 unless timed */
 
     ls_bells *bells; /* NULL where nobody rings */
     ls_seat seats[2];
+    bool known_crowded;  /* the job alone has more threads here than CPUs */
     bool seats_show_all; /* all of the job that could want our CPU is in the seats' rooms */
     bool peers_forward;  /* those who have arrived still need a CPU to pass signals on */
     bool follows_remote; /* our release comes from an agent that talks to other nodes */
@@ -54,8 +57,7 @@ enum { LS_QUICK_POLLS = 32 };
 
 ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_goal *goal, ls_outcome state, int polls);
 
-/* The time of so many quick polls. Reading the clock would cost as much as the wait. */
-int64_t ls_quick_poll_time(int polls);
+void ls_waiter_start_timing(ls_waiter *waiter);
 
 /* Polls until the goal is done or has failed, or until the watch gives up. */
 static inline ls_outcome ls_wait(ls_waiter *waiter, ls_goal goal)
@@ -68,11 +70,8 @@ static inline ls_outcome ls_wait(ls_waiter *waiter, ls_goal goal)
         polls++;
         state = goal.poll(goal.subject);
     }
-    if (state > LS_DONE)
-        return ls_wait_at_length(waiter, &goal, state, polls);
-    if (waiter->timed)
-        waiter->waited = ls_quick_poll_time(polls);
-    return state;
+    waiter->waited = (int64_t)((uint64_t)(waiter->quick_polls_time * polls) / LS_QUICK_POLLS);
+    return state > LS_DONE ? ls_wait_at_length(waiter, &goal, state, polls) : state;
 }
 
 #endif
