@@ -46,6 +46,14 @@ static void say_plan(const cb_module *module, const char *plan, const char *rema
         cb_say("\"%s\": %s%s", transport->comm->c_name, plan, remark);
 }
 
+static void publish_plan(const cb_module *module, const cb_stream *stream, const char *remark)
+{
+    char plan[CB_PLAN_SIZE];
+    cb_stream_describe(stream, plan);
+    cb_ompi_info_show(module->stream.transport.comm, "coll_barrier_plan", plan);
+    say_plan(module, plan, remark);
+}
+
 static void construct(cb_module *module)
 {
     size_t first = offsetof(cb_module, steady_member);
@@ -123,10 +131,7 @@ void cb_module_announce(cb_module *module)
 {
     if (module->announced || module->stream.phase != CB_STEADY)
         return;
-    char plan[CB_PLAN_SIZE];
-    cb_stream_describe(&module->stream, plan);
-    cb_ompi_info_show(module->stream.transport.comm, "coll_barrier_plan", plan);
-    say_plan(module, plan, "");
+    publish_plan(module, &module->stream, "");
     module->announced = true;
 }
 
@@ -135,11 +140,8 @@ void cb_module_note_persistent(cb_module *module, const cb_stream *persistent)
     if (module->has_persistent)
         return;
     module->has_persistent = true;
-    char plan[CB_PLAN_SIZE];
-    cb_stream_describe(persistent, plan);
     if (module->account.episodes == 0) {
-        say_plan(module, plan, " (persistent)");
-        cb_ompi_info_show(module->stream.transport.comm, "coll_barrier_plan", plan);
+        publish_plan(module, persistent, " (persistent)");
         module->stream.identity = persistent->identity;
         module->stream.has_identity = true;
     }
