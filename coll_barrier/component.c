@@ -1,5 +1,7 @@
 /* The entry points that Open MPI finds by name. */
+#include "coll_barrier/finalize.h"
 #include "coll_barrier/module.h"
+#include "coll_barrier/outranked.h"
 #include "coll_barrier/parameters.h"
 #include "coll_barrier/pvars.h"
 #include "coll_barrier/report.h"
@@ -58,6 +60,13 @@ static int query_process(bool progress_threads, bool mpi_threads)
     return OMPI_SUCCESS;
 }
 
+static void finalize(void)
+{
+    if (cb_parameters.report)
+        cb_report_finish();
+    cb_roll_call_release_comms();
+}
+
 static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int *priority)
 {
     if (comm == &ompi_mpi_comm_world.comm) {
@@ -66,7 +75,11 @@ static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int
         cb_roll_call_use_world();
         if (cb_parameters.report)
             cb_report_arrange();
+        cb_at_finalize(finalize);
     }
+    /* Open MPI selects for MPI_COMM_SELF right after MPI_COMM_WORLD. */
+    if (comm == &ompi_mpi_comm_self.comm && cb_ompi_job_size() > 1)
+        cb_outranked_check(&ompi_mpi_comm_world.comm);
     if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2 || !cb_all_jobs_take_part(comm))
         return NULL;
     *priority = cb_parameters.priority;

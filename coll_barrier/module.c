@@ -1,6 +1,7 @@
 #include "coll_barrier/module.h"
 
 #include "coll_barrier/ledger.h"
+#include "coll_barrier/outranked.h"
 #include "coll_barrier/parameters.h"
 #include "coll_barrier/roll_call.h"
 #include "coll_barrier/say.h"
@@ -63,6 +64,7 @@ static void construct(cb_module *module)
 /* Local: it waits for no peer, and the peers' mappings keep the segment alive for them. */
 static void destruct(cb_module *module)
 {
+    cb_outranked_forget(module->stream.transport.comm);
     if (!module->enrolled)
         return;
     if (!module->announced && module->stream.phase != CB_NEW && cb_parameters.verbose > 0) {
@@ -85,6 +87,10 @@ static int enable(mca_coll_base_module_t *base, ompi_communicator_t *comm)
     cb_stream_open(&module->stream, cb_transport_fixed(comm));
     if (cb_ompi_info_expect_long_key(comm, cb_options[CB_TIMEOUT_ACTION].key))
         module->followed_keys = 1U << CB_TIMEOUT_ACTION;
+    cb_wishes wishes = cb_wishes_of_job();
+    cb_wishes_apply(&wishes, comm->super.s_info);
+    if (wishes.config.values[CB_TIMEOUT] > 0)
+        cb_outranked_watch(comm);
     return OMPI_SUCCESS;
 }
 

@@ -2,9 +2,11 @@
 #include "coll_barrier/report.h"
 
 #include "coll_barrier/module.h"
+#include "coll_barrier/outranked.h"
 #include "coll_barrier/parameters.h"
 #include "coll_barrier/say.h"
 #include "shm_layer/clock.h"
+#include "shm_layer/segment.h"
 
 #include <errno.h>
 #include <strings.h>
@@ -48,7 +50,8 @@ static void write_out(cb_job_accounts *job)
         return;
     }
     /* Only now does an earlier report make way. Pipes and terminals cannot be truncated. */
-    bool written = report.file && (ftruncate(fileno(report.file), 0) == 0 || errno == EINVAL) &&
+    bool written = report.file && ls_file_size_allowed(length) &&
+                   (ftruncate(fileno(report.file), 0) == 0 || errno == EINVAL) &&
                    fwrite(text, 1, length, report.file) == length && fflush(report.file) == 0;
     if (report.file && !written)
         cb_say("cannot write the report to %s (%s), so here it is", cb_parameters.report,
@@ -62,7 +65,9 @@ static void write_out(cb_job_accounts *job)
 static void gather_and_write(MPI_Comm world, const char *ledger, size_t bytes)
 {
     bool root = ompi_comm_rank(world) == 0;
-    cb_job_accounts job = {.ranks = ompi_comm_size(world), .run_time = ls_now() - report.started};
+    cb_job_accounts job = {.ranks = ompi_comm_size(world),
+                           .run_time = ls_now() - report.started,
+                           .outranked_by = cb_outranked_by};
     size_t ranks = root ? (size_t)job.ranks : 1;
     int units = (int)(bytes / sizeof(int64_t));
     int *counts = calloc(2 * ranks, sizeof *counts);
@@ -92,18 +97,13 @@ static void gather_and_write(MPI_Comm world, const char *ledger, size_t bytes)
     free(counts);
 }
 
-/* MPI_COMM_SELF's attributes go in reverse order, so this follows the program's own callbacks. */
-static int at_finalize(MPI_Comm self, int key, void *value, void *state)
+void cb_report_finish(void)
 {
-    (void)self;
-    (void)value;
-    (void)state;
     cb_for_each_module(enter_live_module, NULL);
     size_t bytes;
     char *ledger = cb_ledger_close(&bytes);
     gather_and_write(MPI_COMM_WORLD, ledger, bytes);
     free(ledger);
-    return PMPI_Comm_free_keyval(&key);
 }
 
 static void open_file(const char *path)
@@ -127,14 +127,6 @@ void cb_report_arrange(void)
     report.started = ls_now();
     if (ompi_comm_rank(MPI_COMM_WORLD) == 0 && strcmp(cb_parameters.report, "-") != 0)
         open_file(cb_parameters.report);
-    /* The public calls refuse to run before MPI_Init has returned. */
-    ompi_attribute_fn_ptr_union_t copy = {.attr_communicator_copy_fn = CB_OMPI_NO_COPY};
-    ompi_attribute_fn_ptr_union_t delete = {.attr_communicator_delete_fn = at_finalize};
-    int key;
-    if (ompi_attr_create_keyval(COMM_ATTR, copy, delete, &key, NULL, 0, NULL) != OMPI_SUCCESS ||
-        ompi_attr_set_c(COMM_ATTR, MPI_COMM_SELF, &MPI_COMM_SELF->c_keyhash, key, NULL, false) !=
-            OMPI_SUCCESS)
-        cb_stop(true, "cannot arrange for the report");
 }
 
 void cb_report_close(void)

@@ -4,8 +4,11 @@
 
 #include "coll_barrier/ledger.h"
 
-/* During MPI_Init: checks the path, and arranges for MPI_Finalize to write the report. */
+/* During MPI_Init: checks the path. */
 void cb_report_arrange(void);
+
+/* Collective, when MPI_Finalize begins. */
+void cb_report_finish(void);
 
 /* When the component closes. */
 void cb_report_close(void);
@@ -18,6 +21,7 @@ typedef struct {
     char (*hosts)[CB_HOST_SIZE]; /* by world rank */
     int ranks;
     int64_t run_time;
+    const char *outranked_by; /* the component that served MPI_Barrier instead, or "" */
 } cb_job_accounts;
 
 /* report_text.c. Reorders the entries. Returns false when out of memory. */

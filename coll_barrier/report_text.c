@@ -175,6 +175,9 @@ static bool write_tables(FILE *file, const cb_job_accounts *job, const group *gr
         return false;
     fprintf(file, "Lockstep barrier report: %d ranks, run time %.2f s\n", job->ranks,
             seconds(job->run_time));
+    if (*job->outranked_by)
+        fprintf(file, "The %s component served MPI_Barrier, so those calls are not counted here.\n",
+                job->outranked_by);
     int64_t summed_communicators = 0, summed_episodes = 0;
     int tables = 0;
     for (const group *comm = groups; comm < groups + count; comm++) {
@@ -192,7 +195,7 @@ static bool write_tables(FILE *file, const cb_job_accounts *job, const group *gr
         fprintf(file, "\n%" PRId64 " other communicator%s, summed\n", summed_communicators,
                 summed_communicators == 1 ? "" : "s");
         write_waits(file, job, summed_episodes, summed_waits, ranks);
-    } else if (tables == 0) {
+    } else if (tables == 0 && !*job->outranked_by) {
         fputs("No barrier among two or more ranks was called.\n", file);
     }
     free(summed_waits);

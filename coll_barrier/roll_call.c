@@ -48,6 +48,10 @@ static cb_roll_call *overdue;
 static ls_outbox outbox;
 static uint64_t last_ticket;
 static bool world_exists;
+static struct kept_comm {
+    ompi_communicator_t *comm;
+    struct kept_comm *next;
+} * kept_comms;
 
 void cb_roll_call_use_world(void)
 {
@@ -58,8 +62,23 @@ ompi_communicator_t *cb_roll_call_choose_comm(ompi_communicator_t *comm)
 {
     if (world_exists && !OMPI_COMM_IS_DYNAMIC(comm))
         return &ompi_mpi_comm_world.comm;
-    OBJ_RETAIN(comm);
+    struct kept_comm *kept = malloc(sizeof *kept);
+    if (kept) {
+        OBJ_RETAIN(comm);
+        pthread_mutex_lock(&roll_lock);
+        *kept = (struct kept_comm){comm, kept_comms};
+        kept_comms = kept;
+        pthread_mutex_unlock(&roll_lock);
+    }
     return comm;
+}
+
+void cb_roll_call_release_comms(void)
+{
+    for (struct kept_comm *kept; (kept = kept_comms); free(kept)) {
+        kept_comms = kept->next;
+        OBJ_RELEASE(kept->comm);
+    }
 }
 
 static int address_of(const cb_roll_call *call, int rank)

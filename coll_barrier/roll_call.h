@@ -13,6 +13,10 @@
  * kept until the end of the job so that nothing inherits its context id. */
 ompi_communicator_t *cb_roll_call_choose_comm(ompi_communicator_t *comm);
 
+/* Before Open MPI disconnects the job: it has room only for the communicators that the program has
+ * not freed. */
+void cb_roll_call_release_comms(void);
+
 /* Tells that MPI_COMM_WORLD exists, which it need not with MPI Sessions. */
 void cb_roll_call_use_world(void);
 

@@ -1,13 +1,8 @@
 #include "coll_barrier/startup.h"
 
+#include "coll_barrier/fit.h"
 #include "coll_barrier/parameters.h"
 #include "coll_barrier/say.h"
-
-#define TEXT_OF(number) #number
-#define RELEASE_TEXT(major, minor, patch) TEXT_OF(major) "." TEXT_OF(minor) "." TEXT_OF(patch)
-#ifndef CB_BUILT_FOR
-#define CB_BUILT_FOR RELEASE_TEXT(OMPI_MAJOR_VERSION, OMPI_MINOR_VERSION, OMPI_RELEASE_VERSION)
-#endif
 
 static char parameter_fault[512];
 
@@ -16,20 +11,15 @@ static uint32_t own_footing;
 
 bool cb_release_matches(void)
 {
-    static const char expected[] = "Open MPI v" CB_BUILT_FOR;
-    char running[MPI_MAX_LIBRARY_VERSION_STRING] = "";
-    int length;
-    PMPI_Get_library_version(running, &length);
-    running[strcspn(running, ",")] = '\0';
-    const char *suffix = running + strlen(expected);
-    if (strncmp(running, expected, strlen(expected)) == 0 && (*suffix < '0' || *suffix > '9'))
+    char difference[512];
+    if (cb_open_mpi_fits(difference, sizeof difference))
         return true;
     static bool said;
     const char *rank = getenv("PMIX_RANK");
     if (!said && (!rank || strcmp(rank, "0") == 0))
-        cb_say("built for Open MPI " CB_BUILT_FOR " but loaded by %s, so it steps aside and the "
-               "stock barrier runs. Rebuild Lockstep against this Open MPI",
-               running);
+        cb_say("%s, so it steps aside and the stock barrier runs. Rebuild Lockstep against this "
+               "Open MPI",
+               difference);
     said = true;
     return false;
 }

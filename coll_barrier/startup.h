@@ -4,8 +4,7 @@
 
 #include "coll_barrier/ompi.h"
 
-/* False, with a message, if the running Open MPI is not the release we were built for. It
- * touches none of Open MPI's structures, whose layout changes even between patch releases. */
+/* False, with a message, if the running Open MPI is not the build that we were compiled against. */
 bool cb_release_matches(void);
 
 /* Before the launcher's exchange. */

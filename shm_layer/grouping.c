@@ -1,5 +1,6 @@
 #include "shm_layer/grouping.h"
 
+#include <errno.h>
 #include <hwloc.h>
 #include <pthread.h>
 #include <stdbool.h>
@@ -72,11 +73,26 @@ ls_shape *ls_shape_on_topology(hwloc_topology_t topology, const ls_binding *bind
 
 static hwloc_topology_t machine;
 
+/* By default hwloc binds the caller to each CPU in turn, to question it. Peers spin there. */
+static int load_without_moving(hwloc_topology_t topology)
+{
+#if HWLOC_API_VERSION >= 0x00020500
+    int refused = hwloc_topology_set_flags(topology, HWLOC_TOPOLOGY_FLAG_DONT_CHANGE_BINDING);
+#elif HWLOC_API_VERSION >= 0x00020100
+    int refused =
+        hwloc_topology_set_components(topology, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST, "x86") &&
+        errno != EINVAL; /* there is no such component on other architectures */
+#else
+    int refused = true;
+#endif
+    return refused || hwloc_topology_load(topology);
+}
+
 static void load_machine(void)
 {
     if (hwloc_topology_init(&machine)) {
         machine = NULL;
-    } else if (hwloc_topology_load(machine)) {
+    } else if (load_without_moving(machine)) {
         hwloc_topology_destroy(machine);
         machine = NULL;
     }

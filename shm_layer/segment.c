@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -37,10 +38,19 @@ static int reserve(int descriptor, size_t bytes)
     return error;
 }
 
+bool ls_file_size_allowed(size_t bytes)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) || bytes <= limit.rlim_cur)
+        return true;
+    errno = EFBIG;
+    return false;
+}
+
 int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer)
 {
     *offer = (ls_segment_offer){0};
-    int descriptor = memfd_create("lockstep", MFD_CLOEXEC);
+    int descriptor = ls_file_size_allowed(bytes) ? memfd_create("lockstep", MFD_CLOEXEC) : -1;
     if (descriptor < 0)
         return errno;
     struct stat file = {0};

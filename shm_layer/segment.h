@@ -3,6 +3,7 @@
 #ifndef LS_SEGMENT_H
 #define LS_SEGMENT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -22,6 +23,9 @@ typedef struct {
     int32_t process;
     int32_t descriptor;
 } ls_segment_offer;
+
+/* Growing a file past the process's limit would raise SIGXFSZ. False sets errno. */
+bool ls_file_size_allowed(size_t bytes);
 
 /* These return 0 or an errno value. */
 int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer);

@@ -1,4 +1,6 @@
 /* The MPI program behind `lockstep-exec --check`. It sees what any program would. */
+#include "coll_barrier/fit.h"
+
 #include <mpi.h>
 
 #include <stdbool.h>
@@ -34,7 +36,17 @@ static bool read_parameter(const char *name, char *text, size_t size)
     return read;
 }
 
-static void explain(const char *library)
+static bool read_world_key(const char *key, char value[static MPI_MAX_INFO_VAL + 1])
+{
+    int found = 0;
+    MPI_Info info;
+    MPI_Comm_get_info(MPI_COMM_WORLD, &info);
+    MPI_Info_get(info, key, MPI_MAX_INFO_VAL, value, &found);
+    MPI_Info_free(&info);
+    return found;
+}
+
+static void explain(void)
 {
     int provided;
     MPI_T_init_thread(MPI_THREAD_SINGLE, &provided);
@@ -42,9 +54,15 @@ static void explain(const char *library)
     read_parameter("coll", list, sizeof list);
     read_parameter("mpi_ft_enable", tolerant, sizeof tolerant);
     bool loaded = read_parameter("coll_barrier_priority", priority, sizeof priority);
-    if (strcmp(library, "Open MPI v" OPEN_MPI_VERSION) != 0)
-        printf("Reason: the component is built for Open MPI " OPEN_MPI_VERSION ".\n"
-               "Fix: rebuild Lockstep with -DMPI_C_COMPILER set to this Open MPI's mpicc.\n");
+    char difference[512], rival[MPI_MAX_INFO_VAL + 1];
+    if (!cb_open_mpi_fits(difference, sizeof difference))
+        printf("Reason: the component is %s.\n"
+               "Fix: rebuild Lockstep with -DMPI_C_COMPILER set to this Open MPI's mpicc.\n",
+               difference);
+    else if (read_world_key("coll_barrier_outranked_by", rival))
+        printf("Reason: the %s component serves MPI_Barrier, since coll_barrier_priority is %s.\n"
+               "Fix: to use Lockstep's barrier instead, set that above coll_%s_priority.\n",
+               rival, priority, rival);
     else if (*list && (*list == '^') == (strstr(list, "barrier") != NULL))
         printf("Reason: the coll parameter is \"%s\".\nFix: unset it, or let it include barrier.\n",
                list);
@@ -54,8 +72,7 @@ static void explain(const char *library)
     else if (strcmp(tolerant, "0") != 0)
         printf("Reason: fault tolerance is on.\nFix: run without --with-ft.\n");
     else
-        printf("Reason: coll_barrier_priority is %s, which turns it off or lets another component "
-               "outrank it.\nFix: raise it to 80 or more, and lower any other that is set above.\n",
+        printf("Reason: coll_barrier_priority is %s, which turns it off.\nFix: unset it.\n",
                priority);
     MPI_T_finalize();
 }
@@ -92,7 +109,7 @@ static void report(const finding *findings, int ranks, int served, const char *p
     } else {
         printf("The component is OFF for %d of %d ranks.\n", ranks - served, ranks);
         survey_hosts(findings, ranks, true);
-        explain(library);
+        explain();
     }
 }
 
@@ -108,10 +125,7 @@ int main(int argc, char **argv)
     if (!findings)
         return MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
     char plan[MPI_MAX_INFO_VAL + 1] = "";
-    MPI_Info info;
-    MPI_Comm_get_info(MPI_COMM_WORLD, &info);
-    MPI_Info_get(info, "coll_barrier_plan", MPI_MAX_INFO_VAL, plan, &own.served);
-    MPI_Info_free(&info);
+    own.served = read_world_key("coll_barrier_plan", plan);
     MPI_Get_processor_name(own.host, &length);
     MPI_Gather(&own, sizeof own, MPI_BYTE, findings, sizeof own, MPI_BYTE, 0, MPI_COMM_WORLD);
     MPI_Allreduce(&own.served, &served, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);

@@ -9,8 +9,12 @@ if(LOCKSTEP_HAS_COMPONENT)
         driver_test(mpi ${name})
     endforeach()
 
-    lockstep_add_component(other_release "${CMAKE_CURRENT_BINARY_DIR}/other-release")
-    target_compile_definitions(other_release PRIVATE CB_BUILT_FOR="4.0.99")
+    foreach(build OTHER_RELEASE SNAPSHOT OTHER_REVISION DEBUG_BUILD)
+        lockstep_add_component(component_${build} "${CMAKE_CURRENT_BINARY_DIR}/${build}")
+        target_compile_options(component_${build} PRIVATE -D${build}
+                               "-include${CMAKE_CURRENT_SOURCE_DIR}/other_build.h")
+        set_target_properties(component_${build} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+    endforeach()
 
     lockstep_beside_mpicc(LOCKSTEP_MPIFORT mpif90)
     execute_process(COMMAND ${LOCKSTEP_MPIFORT} --version RESULT_VARIABLE no_fortran OUTPUT_QUIET

@@ -157,11 +157,21 @@ static void intercommunicator(void)
     REQUIRE(episodes_served() == before + 1);
 }
 
+/* Another component has a higher priority. The argument is the keys of a duplicate. */
+static void outranked(void)
+{
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, arguments[0]);
+    REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+    REQUIRE(episodes_served() == 0);
+    MPI_Comm_free(&comm);
+}
+
 int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"world", world, 0},
                                          {"algorithms", algorithms, 0},
                                          {"broken", broken, 0},
+                                         {"outranked", outranked, 0},
                                          {"keys_change", keys_change, 0},
                                          {"bad_keys", bad_keys, 0},
                                          {"keys_change_on_one_rank", keys_change_on_one_rank, 0},

@@ -154,17 +154,18 @@ static void many_communicators(void)
     REQUIRE(count_segments() == 0);
 }
 
-/* The rank in the argument can open nothing: the leader cannot create, or a follower attach. */
+/* The rank in the first argument can open no descriptor, or grow no file. */
 static void shared_memory_fails(void)
 {
+    int resource = strcmp(arguments[1], "descriptors") == 0 ? RLIMIT_NOFILE : RLIMIT_FSIZE;
     struct rlimit usual;
-    getrlimit(RLIMIT_NOFILE, &usual);
+    getrlimit(resource, &usual);
     for (int i = 0; i < 3; i++) {
         MPI_Comm comm = dup_with(MPI_COMM_WORLD, "algorithm=butterfly");
         if (world_rank == strtol(arguments[0], NULL, 10))
-            setrlimit(RLIMIT_NOFILE, &(struct rlimit){0, usual.rlim_max});
+            setrlimit(resource, &(struct rlimit){0, usual.rlim_max});
         MPI_Barrier(comm);
-        setrlimit(RLIMIT_NOFILE, &usual);
+        setrlimit(resource, &usual);
         REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
         require_plan(comm, "shm=none p2p=butterfly");
         REQUIRE(count_segments() == 0);

@@ -98,6 +98,20 @@ static void spawn(void)
     MPI_Comm_disconnect(&inter);
 }
 
+/* Finalizes while connected, after freeing many communicators that span both jobs. */
+static void finalize_after_spawn(void)
+{
+    MPI_Comm inter, copy, merged = spawn_and_merge("finalize_after_spawn", &inter);
+    /* Open MPI's farewell may meet a closed socket, with or without us. */
+    signal(SIGPIPE, SIG_IGN);
+    for (int i = 0; i < 50; i++) {
+        MPI_Comm_dup(merged, &copy);
+        MPI_Barrier(copy);
+        MPI_Comm_free(&copy);
+    }
+    check(merged);
+}
+
 static void fences(void)
 {
     int *cell;
@@ -210,6 +224,7 @@ int main(int argc, char **argv)
                                          {"idup", idup, 0},
                                          {"spawn", spawn, 0},
                                          {"spawn_without_component", spawn_without_component, 0},
+                                         {"finalize_after_spawn", finalize_after_spawn, 0},
                                          {"fences", fences, 0},
                                          {"files", files, 0},
                                          {"finalize_callback", finalize_callback, 0},

@@ -51,10 +51,12 @@ class Faults(Case):
 
     @unittest.skipIf(SANITIZED, "the sanitizers need descriptors of their own")
     def test_all_fall_back_to_messages_and_say_so_once(self):
-        for rank in (0, 2):
-            output = self.scenario(3, "faults", "shared_memory_fails", rank)
+        for rank, limit, cause in ((0, "descriptors", "Too many open files"),
+                                   (2, "descriptors", "Too many open files"),
+                                   (0, "size", "File too large")):
+            output = self.scenario(3, "faults", "shared_memory_fails", rank, limit)
             self.assert_said_once("shared memory is not available", output)
-            self.assertIn("Too many open files", output)
+            self.assertIn(cause, output)
 
     def test_ten_thousand_communicators(self):
         self.scenario(2, "faults", "many_communicators")

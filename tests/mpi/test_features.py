@@ -31,6 +31,10 @@ class Features(Case):
     def test_spawn_of_children_without_the_component(self):
         self.scenario(2, "features", "spawn_without_component", "env", options=mca(btl="self,tcp"))
 
+    def test_finalize_after_spawn_with_a_timeout(self):
+        self.scenario(2, "features", "finalize_after_spawn", EXEC,
+                      options=mca(btl="self,tcp") + ours(timeout=60))
+
     def test_fences(self):
         self.scenario(3, "features", "fences")
 

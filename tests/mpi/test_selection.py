@@ -87,11 +87,24 @@ class Loading(Case):
                              options=mca(coll="barrier,tuned,libnbc,basic,inter,self"))
         self.assertIn("passed", output)
 
-    def test_a_build_for_another_release_steps_aside(self):
-        output = self.mpirun(2, *self.on_path(BUILD / "tests/mpi/other-release"), *WORLD,
-                             succeeds=False)
-        self.assert_said_once("built for Open MPI 4.0.99 but loaded by Open MPI v", output)
-        self.assertIn("no plan", output)
+    def test_a_component_for_another_build_steps_aside(self):
+        for build, difference in (("OTHER_RELEASE", ".99"), ("SNAPSHOT", "rc99 but loaded by Open"),
+                                  ("OTHER_REVISION", "revision vendor-99"),
+                                  ("DEBUG_BUILD", "(opal_object_t has")):
+            output = self.mpirun(2, *self.on_path(BUILD / "tests/mpi" / build), *WORLD,
+                                 succeeds=False)
+            self.assert_said_once("so it steps aside", output)
+            self.assertIn(difference, output)
+            self.assertIn("no plan", output)
+
+    def test_says_who_outranks_it(self):
+        ahead = mca(coll_tuned_priority=95)
+        for options, keys in ((ours(timeout=60, report="-"), ""), ([], "timeout=60")):
+            output = self.scenario(2, "blocking", "outranked", keys, options=ahead + options)
+            self.assert_said_once("the tuned component outranks Lockstep", output)
+            self.assertEqual("The tuned component served MPI_Barrier" in output, not keys)
+            self.assertNotIn("No barrier", output)
+        self.assertNotIn("outranks", self.scenario(2, "blocking", "outranked", "", options=ahead))
 
     def test_exec_keeps_the_users_entries(self):
         for name in ("mine", "filed", ".openmpi"):
@@ -115,6 +128,7 @@ class Loading(Case):
     def test_check_says_on_or_why_not(self):
         self.assertIn("ON for all 2 ranks on 1 host", self.mpirun(2, EXEC, "--check"))
         for options, reason in ((mca(coll="^barrier"), 'coll parameter is "^barrier"'),
+                                (mca(coll_tuned_priority=95), "the tuned component serves"),
                                 (ours(priority=5), "coll_barrier_priority is 5")):
             output = self.mpirun(2, EXEC, "--check", options=options, succeeds=False)
             self.assertIn("OFF for 2 of 2 ranks", output)

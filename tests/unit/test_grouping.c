@@ -5,8 +5,11 @@
 #include "tests/unit/unit.h"
 
 #include <hwloc.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 enum { MOST_CORES = 256 };
 
@@ -154,11 +157,31 @@ TEST(memory_grows_linearly)
     hwloc_topology_destroy(at.topology);
 }
 
+static int moves;
+
+/* Takes the place of libc's, for hwloc too. */
+int sched_setaffinity(pid_t pid, size_t cpusetsize, const cpu_set_t *cpuset)
+{
+    moves++;
+    return (int)syscall(SYS_sched_setaffinity, pid, cpusetsize, cpuset);
+}
+
+TEST(loading_the_topology_does_not_move_the_caller)
+{
+    const ls_binding bindings[] = {{0, 0, 1}, {1, 1, 1}, {0, 0, 1}};
+    moves = 0;
+    ls_shape *shape = ls_shape_on_this_machine(bindings, COUNT_OF(bindings), 2);
+    assert_non_null(shape);
+    assert_int_equal(moves, 0);
+    free(shape);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(large_nodes_stay_within_the_bounds),
         cmocka_unit_test(unbound_loosely_bound_and_unknown_ranks_get_a_place),
+        cmocka_unit_test(loading_the_topology_does_not_move_the_caller),
         cmocka_unit_test(memory_grows_linearly)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

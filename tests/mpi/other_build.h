@@ -1,0 +1,17 @@
+/* Included first, this makes Open MPI's headers look like those of another build. */
+#include <ompi_config.h>
+
+#if defined(OTHER_RELEASE)
+#include <mpi.h>
+#undef OMPI_RELEASE_VERSION
+#define OMPI_RELEASE_VERSION 99
+#elif defined(SNAPSHOT)
+#undef OMPI_GREEK_VERSION
+#define OMPI_GREEK_VERSION "rc99"
+#elif defined(OTHER_REVISION)
+#undef OMPI_REPO_REV
+#define OMPI_REPO_REV "vendor-99"
+#elif defined(DEBUG_BUILD)
+#undef OPAL_ENABLE_DEBUG
+#define OPAL_ENABLE_DEBUG 1
+#endif
