@@ -38,7 +38,7 @@ file(GLOB bundled "${public}/openmpi/opal/mca/hwloc/hwloc*/hwloc/include"
      "${public}/openmpi/opal/mca/event/libevent*/libevent/include")
 list(APPEND folders ${bundled})
 if(LOCKSTEP_OMPI_VERSION VERSION_GREATER_EQUAL 5)
-    list(APPEND folders "${PROJECT_SOURCE_DIR}/coll_barrier/ompi5_headers")
+    list(APPEND folders "${PROJECT_SOURCE_DIR}/coll_barrier/component/ompi5_headers")
     if(PKG_CONFIG_FOUND AND NOT EXISTS "${public}/pmix.h")
         pkg_check_modules(PMIX QUIET pmix)
         list(APPEND folders ${PMIX_INCLUDE_DIRS})
@@ -56,7 +56,7 @@ set(CMAKE_REQUIRED_INCLUDES ${PROJECT_SOURCE_DIR} ${folders})
 set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C)
 set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 set(CMAKE_REQUIRED_DEFINITIONS -D_GNU_SOURCE)
-check_c_source_compiles("#include \"coll_barrier/ompi.h\"\nint main(void) { return 0; }"
+check_c_source_compiles("#include \"coll_barrier/component/ompi.h\"\nint main(void) { return 0; }"
                         LOCKSTEP_OMPI_HEADERS_COMPILE)
 unset(CMAKE_REQUIRED_INCLUDES)
 unset(CMAKE_REQUIRED_LIBRARIES)

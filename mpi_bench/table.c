@@ -1,7 +1,6 @@
 #include "mpi_bench/table.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 static char matched[4096];
@@ -68,32 +67,4 @@ row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row
                    .copy = rows->rows[index]};
     snprintf(added->name, sizeof added->name, "%s", name);
     return rows->rows[index] = added;
-}
-
-static void free_row(row *done)
-{
-    if (done->finish)
-        done->finish(done);
-    if (done->request != MPI_REQUEST_NULL)
-        MPI_Request_free(&done->request);
-    if (done->comm != MPI_COMM_NULL)
-        MPI_Comm_free(&done->comm);
-    job_require(lockstep_free(&done->barrier));
-    free(done->state);
-    free(done);
-}
-
-void table_run(table *rows)
-{
-    measure_latency(rows);
-    if (job.options.detail)
-        measure_detail(rows);
-    if (job.rank == 0)
-        print_table(rows);
-    for (int i = 0; i < rows->count; i++) {
-        for (row *done = rows->rows[i], *next; done; done = next) {
-            next = done->copy;
-            free_row(done);
-        }
-    }
 }

@@ -6,9 +6,9 @@
 
 /* What runs the algorithm in shared memory. Over messages it is always the schedule. */
 typedef enum {
-    LS_PROTOCOL_FLAGS,   /* the schedule, over one flag per participant */
-    LS_PROTOCOL_COUNTER, /* one sense-reversing counter */
-    LS_PROTOCOL_TALLY    /* a tree of counters that the last arriver climbs */
+    LS_PROTOCOL_FLAGS,       /* the schedule, over one flag per participant */
+    LS_PROTOCOL_COUNTER,     /* one sense-reversing counter */
+    LS_PROTOCOL_COUNTER_TREE /* a tree of counters that the last arriver climbs */
 } ls_protocol;
 
 /* The table: name, protocol, default radix (0 if it has none). Row x is built by x.c. */
@@ -17,7 +17,7 @@ typedef enum {
     ROW(tournament, LS_PROTOCOL_FLAGS, 0)                                                          \
     ROW(dissemination, LS_PROTOCOL_FLAGS, 2)                                                       \
     ROW(butterfly, LS_PROTOCOL_FLAGS, 0)                                                           \
-    ROW(tree, LS_PROTOCOL_TALLY, 8)
+    ROW(tree, LS_PROTOCOL_COUNTER_TREE, 8)
 
 typedef struct {
     int self;

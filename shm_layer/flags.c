@@ -1,6 +1,6 @@
 #include "shm_layer/flags.h"
 
-#include "shm_layer/cache_line.h"
+#include "shm_layer/topology/cache_line.h"
 
 /* A pair shares a line, so that the store which fetches it also brings the peer's flag. */
 static size_t stride_for(int participants)

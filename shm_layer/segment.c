@@ -47,9 +47,9 @@ bool ls_file_size_allowed(size_t bytes)
     return false;
 }
 
-int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer)
+int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_handle *handle)
 {
-    *offer = (ls_segment_offer){0};
+    *handle = (ls_segment_handle){0};
     int descriptor = ls_file_size_allowed(bytes) ? memfd_create("lockstep", MFD_CLOEXEC) : -1;
     if (descriptor < 0)
         return errno;
@@ -62,47 +62,47 @@ int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer
     if (error)
         close(descriptor);
     else
-        *offer = (ls_segment_offer){file.st_dev, file.st_ino, bytes, getpid(), descriptor};
+        *handle = (ls_segment_handle){file.st_dev, file.st_ino, bytes, getpid(), descriptor};
     return error;
 }
 
-/* In another PID namespace the offer's numbers can lead to an unrelated file. */
-static int check_identity(int handle, const ls_segment_offer *offer)
+/* In another PID namespace the handle's numbers can lead to an unrelated file. */
+static int check_identity(int pinned, const ls_segment_handle *handle)
 {
     struct stat file;
-    if (fstat(handle, &file))
+    if (fstat(pinned, &file))
         return errno;
-    bool same = S_ISREG(file.st_mode) && file.st_dev == offer->device &&
-                file.st_ino == offer->inode && (uint64_t)file.st_size == offer->bytes &&
+    bool same = S_ISREG(file.st_mode) && file.st_dev == handle->device &&
+                file.st_ino == handle->inode && (uint64_t)file.st_size == handle->bytes &&
                 file.st_nlink == 0 && file.st_uid == geteuid();
     return same ? 0 : ESTALE;
 }
 
-int ls_segment_attach(ls_segment *segment, const ls_segment_offer *offer)
+int ls_segment_attach(ls_segment *segment, const ls_segment_handle *handle)
 {
     char path[64];
-    snprintf(path, sizeof path, "/proc/%d/fd/%d", offer->process, offer->descriptor);
+    snprintf(path, sizeof path, "/proc/%d/fd/%d", handle->process, handle->descriptor);
     /* O_PATH pins the file without opening it, so the one checked is the one opened. */
-    int handle = open(path, O_PATH | O_CLOEXEC);
-    if (handle < 0)
+    int pinned = open(path, O_PATH | O_CLOEXEC);
+    if (pinned < 0)
         return errno;
-    int error = check_identity(handle, offer);
+    int error = check_identity(pinned, handle);
     if (!error) {
-        snprintf(path, sizeof path, "/proc/self/fd/%d", handle);
+        snprintf(path, sizeof path, "/proc/self/fd/%d", pinned);
         int descriptor = open(path, O_RDWR | O_CLOEXEC);
-        error = descriptor < 0 ? errno : map(segment, descriptor, offer->bytes);
+        error = descriptor < 0 ? errno : map(segment, descriptor, handle->bytes);
         if (descriptor >= 0)
             close(descriptor);
     }
-    close(handle);
+    close(pinned);
     return error;
 }
 
-void ls_segment_withdraw(ls_segment_offer *offer)
+void ls_segment_close_handle(ls_segment_handle *handle)
 {
-    if (offer->bytes)
-        close(offer->descriptor);
-    offer->bytes = 0;
+    if (handle->bytes)
+        close(handle->descriptor);
+    handle->bytes = 0;
 }
 
 void ls_segment_detach(ls_segment *segment)

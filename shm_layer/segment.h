@@ -22,17 +22,17 @@ typedef struct {
     uint64_t bytes; /* 0 when nothing is offered */
     int32_t process;
     int32_t descriptor;
-} ls_segment_offer;
+} ls_segment_handle;
 
 /* Growing a file past the process's limit would raise SIGXFSZ. False sets errno. */
 bool ls_file_size_allowed(size_t bytes);
 
 /* These return 0 or an errno value. */
-int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_offer *offer);
-int ls_segment_attach(ls_segment *segment, const ls_segment_offer *offer);
+int ls_segment_create(ls_segment *segment, size_t bytes, ls_segment_handle *handle);
+int ls_segment_attach(ls_segment *segment, const ls_segment_handle *handle);
 
 /* For the creator, once all have attached. From then on the segment holds no descriptor. */
-void ls_segment_withdraw(ls_segment_offer *offer);
+void ls_segment_close_handle(ls_segment_handle *handle);
 
 /* Local: the memory stays valid for the peers that still map it. */
 void ls_segment_detach(ls_segment *segment);

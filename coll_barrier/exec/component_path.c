@@ -1,6 +1,6 @@
 #include "coll_barrier/exec/component_path.h"
 
-#include "hybrid/text.h"
+#include "hybrid/setup/text.h"
 
 #include <errno.h>
 #include <limits.h>

@@ -1,5 +1,5 @@
 /* The MPI program behind `lockstep-exec --check`. It sees what any program would. */
-#include "coll_barrier/fit.h"
+#include "coll_barrier/component/fit.h"
 
 #include <mpi.h>
 

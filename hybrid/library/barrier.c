@@ -33,34 +33,34 @@ static bool read_algorithm(const char *name, int *algorithm)
     return !name || ls_algorithm_find(name, algorithm);
 }
 
-static int read_settings(const lockstep_options *options, ls_settings *settings)
+static int read_options(const lockstep_options *options, ls_options *parsed)
 {
-    if (!read_algorithm(options->algorithm, &settings->algorithm) ||
-        !read_algorithm(options->thread_algorithm, &settings->thread_algorithm) ||
-        !read_algorithm(options->shm_algorithm, &settings->shm_algorithm))
+    if (!read_algorithm(options->algorithm, &parsed->algorithm) ||
+        !read_algorithm(options->thread_algorithm, &parsed->thread_algorithm) ||
+        !read_algorithm(options->shm_algorithm, &parsed->shm_algorithm))
         return LOCKSTEP_ERR_ALGORITHM;
     if (!ls_radix_valid(options->radix))
         return LOCKSTEP_ERR_RADIX;
-    if (options->wait && !ls_wait_find(options->wait, &settings->wait))
+    if (options->wait && !ls_wait_find(options->wait, &parsed->wait))
         return LOCKSTEP_ERR_WAIT;
-    settings->radix = options->radix;
-    settings->shm = !options->messages_only;
+    parsed->radix = options->radix;
+    parsed->shm = !options->messages_only;
     return options->timeout >= 0 ? 0 : LOCKSTEP_ERR_ARGUMENT;
 }
 
 int ls_barrier_prepare(int threads, const lockstep_options *given, lockstep_barrier **result,
-                       lockstep_options *options, ls_team_spec *spec)
+                       lockstep_options *options, ls_team_attributes *attributes)
 {
-    *spec = (ls_team_spec){.settings = LS_DEFAULT_SETTINGS,
-                           .threads = threads,
-                           .lanes = LS_MOST_LANES,
-                           .first_split_lane = LS_LANE_CHECKPOINT};
+    *attributes = (ls_team_attributes){.options = LS_DEFAULT_OPTIONS,
+                                       .threads = threads,
+                                       .sequences = LS_MOST_SEQUENCES,
+                                       .first_split_sequence = LS_SEQUENCE_CHECKPOINT};
     if (result)
         *result = NULL;
     int error = copy_options(given, options);
     if (!error && (!result || threads < 1))
         error = LOCKSTEP_ERR_ARGUMENT;
-    return error ? error : read_settings(options, &spec->settings);
+    return error ? error : read_options(options, &attributes->options);
 }
 
 lockstep_barrier *ls_barrier_new(int threads, const lockstep_options *options)
@@ -100,8 +100,8 @@ void ls_barrier_adopt(lockstep_barrier *barrier, ls_team *team)
     for (int thread = 0; thread < barrier->threads; thread++) {
         ls_caller *caller = barrier->callers[thread];
         caller->member = ls_team_member(team, thread);
-        caller->member->waiter.chores.context = caller;
-        caller->member->waiter.chores.watch = barrier->timeout ? within_timeout : NULL;
+        caller->member->waiter.callbacks.context = caller;
+        caller->member->waiter.callbacks.watch = barrier->timeout ? within_timeout : NULL;
     }
 }
 

@@ -3,18 +3,18 @@
 #define LS_BARRIER_H
 
 #include "hybrid/include/lockstep_threads.h"
-#include "hybrid/team.h"
+#include "hybrid/setup/team.h"
 
-enum { LS_LANE_FUZZY, LS_LANE_CHECKPOINT, LS_LANE_DECISION };
+enum { LS_SEQUENCE_FUZZY, LS_SEQUENCE_CHECKPOINT, LS_SEQUENCE_DECISION };
 
 /* Where one thread stands in the forms. */
 typedef struct {
     lockstep_barrier *barrier;
     ls_member *member;
-    int awaited_lane;
+    int awaited_sequence;
     bool departure_due;
     bool decision_due;
-    bool timed_out[LS_MOST_LANES];
+    bool timed_out[LS_MOST_SEQUENCES];
 } ls_caller;
 
 typedef struct {
@@ -42,10 +42,10 @@ struct lockstep_barrier {
     struct ls_ranks *ranks;
 };
 
-/* Checks what every creation shares. Fills in the options and the spec, but for its transport
+/* Checks what every creation shares. Fills in the options and the attributes, but for its transport
  * and neighbors. */
 int ls_barrier_prepare(int threads, const lockstep_options *given, lockstep_barrier **result,
-                       lockstep_options *options, ls_team_spec *spec);
+                       lockstep_options *options, ls_team_attributes *attributes);
 
 /* NULL when out of memory. */
 lockstep_barrier *ls_barrier_new(int threads, const lockstep_options *options);
@@ -56,7 +56,7 @@ void ls_barrier_adopt(lockstep_barrier *barrier, ls_team *team);
 /* Local, and safe on a barrier that never got a team. */
 void ls_barrier_delete(lockstep_barrier *barrier);
 
-/* Polls each lane in which the thread has announced itself. */
+/* Polls each sequence in which the thread has announced itself. */
 ls_outcome ls_caller_advance(const ls_caller *caller);
 
 void ls_add_absentee(ls_absentees *absentees, int rank, int thread);

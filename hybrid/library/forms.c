@@ -1,11 +1,12 @@
 /* The plain, fuzzy and two-phase forms, which are the same on every kind of barrier. */
 #include "hybrid/library/barrier.h"
 
-static ls_outcome advance_lanes_but(const ls_caller *caller, int skipped)
+static ls_outcome advance_sequences_but(const ls_caller *caller, int skipped)
 {
-    for (int index = 0; index < LS_MOST_LANES; index++) {
-        ls_lane *lane = &caller->member->lanes[index];
-        ls_outcome state = index != skipped && ls_lane_busy(lane) ? ls_lane_poll(lane) : LS_DONE;
+    for (int index = 0; index < LS_MOST_SEQUENCES; index++) {
+        ls_sequence *sequence = &caller->member->sequences[index];
+        ls_outcome state =
+            index != skipped && ls_sequence_busy(sequence) ? ls_sequence_poll(sequence) : LS_DONE;
         if (state < LS_DONE)
             return state;
     }
@@ -14,29 +15,30 @@ static ls_outcome advance_lanes_but(const ls_caller *caller, int skipped)
 
 ls_outcome ls_caller_advance(const ls_caller *caller)
 {
-    return advance_lanes_but(caller, -1);
+    return advance_sequences_but(caller, -1);
 }
 
-/* The other lanes move too: a peer may be held in one of them, waiting for us to pass a signal. */
-static inline ls_outcome poll_awaited_lane(void *subject)
+/* The other sequences move too: a peer may be held in one of them, waiting for us to pass a signal.
+ */
+static inline ls_outcome poll_awaited_sequence(void *subject)
 {
     const ls_caller *caller = subject;
-    ls_outcome state = ls_lane_poll(&caller->member->lanes[caller->awaited_lane]);
+    ls_outcome state = ls_sequence_poll(&caller->member->sequences[caller->awaited_sequence]);
     if (state <= LS_DONE)
         return state;
-    ls_outcome others = advance_lanes_but(caller, caller->awaited_lane);
+    ls_outcome others = advance_sequences_but(caller, caller->awaited_sequence);
     return others < LS_DONE ? others : state;
 }
 
-/* Waits for the lane's latest episode, which may have passed already. */
+/* Waits for the sequence's latest episode, which may have passed already. */
 static int await(ls_caller *caller, int index)
 {
-    const ls_lane *lane = &caller->member->lanes[index];
-    caller->awaited_lane = index;
+    const ls_sequence *sequence = &caller->member->sequences[index];
+    caller->awaited_sequence = index;
     ls_outcome state = LS_DONE;
-    if (ls_lane_busy(lane))
+    if (ls_sequence_busy(sequence))
         state = ls_wait(&caller->member->waiter,
-                        (ls_goal){poll_awaited_lane, caller, index, lane->arrived});
+                        (ls_condition){poll_awaited_sequence, caller, index, sequence->arrived});
     caller->timed_out[index] = state == LS_GAVE_UP;
     if (state == LS_DONE)
         return 0;
@@ -49,14 +51,14 @@ static int await(ls_caller *caller, int index)
 /* Polling once sends the first messages. Without any, it would only fetch a line too early. */
 static int announce(ls_caller *caller, int index)
 {
-    ls_lane *lane = &caller->member->lanes[index];
-    ls_lane_arrive(lane);
-    return lane->messenger.requests ? ls_error_of(ls_lane_poll(lane)) : 0;
+    ls_sequence *sequence = &caller->member->sequences[index];
+    ls_sequence_arrive(sequence);
+    return sequence->p2p.requests ? ls_error_of(ls_sequence_poll(sequence)) : 0;
 }
 
 static int depart(ls_caller *caller)
 {
-    int error = await(caller, LS_LANE_FUZZY);
+    int error = await(caller, LS_SEQUENCE_FUZZY);
     caller->departure_due = error != 0;
     return error;
 }
@@ -68,8 +70,8 @@ int lockstep_wait(lockstep_barrier *barrier, int thread)
         return error;
     ls_caller *caller = barrier->callers[thread];
     if (!caller->departure_due)
-        ls_lane_arrive(&caller->member->lanes[LS_LANE_FUZZY]);
-    else if (!caller->timed_out[LS_LANE_FUZZY])
+        ls_sequence_arrive(&caller->member->sequences[LS_SEQUENCE_FUZZY]);
+    else if (!caller->timed_out[LS_SEQUENCE_FUZZY])
         return LOCKSTEP_ERR_ORDER;
     return depart(caller);
 }
@@ -88,7 +90,7 @@ int lockstep_arrive(lockstep_barrier *barrier, int thread)
     if (error)
         return error;
     barrier->callers[thread]->departure_due = true;
-    return announce(barrier->callers[thread], LS_LANE_FUZZY);
+    return announce(barrier->callers[thread], LS_SEQUENCE_FUZZY);
 }
 
 int lockstep_test(lockstep_barrier *barrier, int thread, int *all_arrived)
@@ -97,7 +99,8 @@ int lockstep_test(lockstep_barrier *barrier, int thread, int *all_arrived)
     if (!error)
         error = lockstep_progress(barrier, thread);
     if (!error)
-        *all_arrived = !ls_lane_busy(&barrier->callers[thread]->member->lanes[LS_LANE_FUZZY]);
+        *all_arrived =
+            !ls_sequence_busy(&barrier->callers[thread]->member->sequences[LS_SEQUENCE_FUZZY]);
     return error;
 }
 
@@ -107,19 +110,19 @@ int lockstep_depart(lockstep_barrier *barrier, int thread)
     return error ? error : depart(barrier->callers[thread]);
 }
 
-/* Each phase announces itself in its own lane and waits in the other's. */
-static int pass_phase(lockstep_barrier *barrier, int thread, int own_lane, int other_lane)
+/* Each phase announces itself in its own sequence and waits in the other's. */
+static int pass_phase(lockstep_barrier *barrier, int thread, int own_sequence, int other_sequence)
 {
     int error = ls_check_caller(barrier, thread);
     if (error)
         return error;
     ls_caller *caller = barrier->callers[thread];
-    if (caller->decision_due != (own_lane == LS_LANE_DECISION))
+    if (caller->decision_due != (own_sequence == LS_SEQUENCE_DECISION))
         return LOCKSTEP_ERR_ORDER;
-    if (!caller->timed_out[other_lane])
-        error = announce(caller, own_lane);
+    if (!caller->timed_out[other_sequence])
+        error = announce(caller, own_sequence);
     if (!error)
-        error = await(caller, other_lane);
+        error = await(caller, other_sequence);
     if (!error)
         caller->decision_due = !caller->decision_due;
     return error;
@@ -127,12 +130,12 @@ static int pass_phase(lockstep_barrier *barrier, int thread, int own_lane, int o
 
 int lockstep_checkpoint(lockstep_barrier *barrier, int thread)
 {
-    return pass_phase(barrier, thread, LS_LANE_CHECKPOINT, LS_LANE_DECISION);
+    return pass_phase(barrier, thread, LS_SEQUENCE_CHECKPOINT, LS_SEQUENCE_DECISION);
 }
 
 int lockstep_decision_point(lockstep_barrier *barrier, int thread)
 {
-    return pass_phase(barrier, thread, LS_LANE_DECISION, LS_LANE_CHECKPOINT);
+    return pass_phase(barrier, thread, LS_SEQUENCE_DECISION, LS_SEQUENCE_CHECKPOINT);
 }
 
 int lockstep_progress(lockstep_barrier *barrier, int thread)

@@ -11,13 +11,13 @@ void ls_add_absentee(ls_absentees *absentees, int rank, int thread)
 void ls_add_absent_threads(const ls_caller *caller, int rank, int thread, ls_absentees *absentees)
 {
     const lockstep_barrier *barrier = caller->barrier;
-    int lane = caller->awaited_lane;
+    int sequence = caller->awaited_sequence;
     for (int peer = 0; peer < barrier->threads; peer++) {
         bool awaited =
             peer != thread && (!barrier->thread_neighbors ||
                                ls_peers_find(&barrier->thread_neighbors[thread], peer) >= 0);
-        if (awaited && !ls_room_has_announced(&barrier->team->thread_room, peer, lane,
-                                              caller->member->lanes[lane].arrived))
+        if (awaited && !ls_level_has_announced(&barrier->team->levels.threads, peer, sequence,
+                                               caller->member->sequences[sequence].arrived))
             ls_add_absentee(absentees, rank, peer);
     }
 }
@@ -31,7 +31,7 @@ int lockstep_missing(lockstep_barrier *barrier, int thread, lockstep_participant
     if (!count || capacity < 0 || (capacity > 0 && !missing))
         return LOCKSTEP_ERR_ARGUMENT;
     const ls_caller *caller = barrier->callers[thread];
-    if (!caller->timed_out[caller->awaited_lane])
+    if (!caller->timed_out[caller->awaited_sequence])
         return LOCKSTEP_ERR_ORDER;
     ls_absentees absentees = {missing, capacity, 0};
     if (barrier->rank_calls)

@@ -92,7 +92,7 @@ ls_outcome ls_mpi_transport_cancel(ls_mpi_transport *transport, ls_request *requ
 
 ls_outcome ls_mpi_transport_drain(ls_mpi_transport *transport)
 {
-    char discarded[64]; /* only signals and census notes can be left over */
+    char discarded[64]; /* only signals and notes on absence can be left over */
     long long in_flight = 0;
     ls_outcome state;
     do {

@@ -2,7 +2,7 @@
 #ifndef LS_MPI_TRANSPORT_H
 #define LS_MPI_TRANSPORT_H
 
-#include "hybrid/transport.h"
+#include "hybrid/levels/transport.h"
 
 #include <mpi.h>
 

@@ -2,15 +2,15 @@
 #include "hybrid/library/ranks.h"
 
 #include "hybrid/include/lockstep.h"
-#include "hybrid/muster.h"
-#include "hybrid/text.h"
+#include "hybrid/setup/setup.h"
+#include "hybrid/setup/text.h"
 
 #include <stdlib.h>
 
 static bool drive_mpi(void *context)
 {
     const ls_caller *caller = context;
-    ls_census_answer(caller->barrier);
+    ls_absence_answer(caller->barrier);
     return false;
 }
 
@@ -30,53 +30,53 @@ static int check_symmetry(const ls_ranks *ranks)
 }
 
 /* Returns any rank's error on every rank. */
-static int agree(MPI_Comm comm, int error, const ls_settings *settings,
+static int agree(MPI_Comm comm, int error, const ls_options *parsed,
                  const lockstep_options *options, bool neighbors_only)
 {
-    const int choices[] = {settings->algorithm,  settings->shm_algorithm, settings->shm,
-                           settings->radix,      (int)settings->wait,     neighbors_only,
-                           options->timeout > 0, options->diagonals != 0};
-    enum { COUNT = sizeof choices / sizeof *choices };
+    const int values[] = {parsed->algorithm,    parsed->shm_algorithm,  parsed->shm,
+                          parsed->radix,        parsed->wait,           neighbors_only,
+                          options->timeout > 0, options->diagonals != 0};
+    enum { COUNT = sizeof values / sizeof *values };
     struct {
-        int error, highest[COUNT], negated_lowest[COUNT];
+        int error, highest[COUNT], nebarrierd_lowest[COUNT];
     } votes = {.error = error};
     for (int i = 0; i < COUNT; i++) {
-        votes.highest[i] = choices[i];
-        votes.negated_lowest[i] = -choices[i];
+        votes.highest[i] = values[i];
+        votes.nebarrierd_lowest[i] = -values[i];
     }
     if (MPI_Allreduce(MPI_IN_PLACE, &votes, 1 + 2 * COUNT, MPI_INT, MPI_MAX, comm) != MPI_SUCCESS)
         return LOCKSTEP_ERR_MPI;
     for (int i = 0; i < COUNT && !votes.error; i++)
-        if (votes.highest[i] != -votes.negated_lowest[i])
+        if (votes.highest[i] != -votes.nebarrierd_lowest[i])
             return LOCKSTEP_ERR_MISMATCH;
     return votes.error;
 }
 
-static ls_outcome poll_muster(void *muster)
+static ls_outcome poll_setup(void *setup)
 {
-    return ls_muster_poll(muster);
+    return ls_setup_poll(setup);
 }
 
-static int form_team(lockstep_barrier *barrier, ls_team_spec *spec)
+static int form_team(lockstep_barrier *barrier, ls_team_attributes *attributes)
 {
     ls_ranks *ranks = barrier->ranks;
-    /* No chores yet: testing the muster's requests drives MPI. */
-    ls_waiter waiter = ls_team_lone_waiter(spec);
-    spec->transport = &ranks->transport.base;
-    spec->rank_neighbors = ranks->neighbors_only ? &ranks->neighbors : NULL;
-    spec->chores.progress = drive_mpi;
+    /* No callbacks yet: testing the setup's requests drives MPI. */
+    ls_waiter waiter = ls_lone_waiter(attributes);
+    attributes->transport = &ranks->transport.base;
+    attributes->rank_neighbors = ranks->neighbors_only ? &ranks->neighbors : NULL;
+    attributes->callbacks.progress = drive_mpi;
     int job_size = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &job_size);
-    spec->part_of_job = spec->transport->size < job_size;
+    attributes->part_of_job = attributes->transport->size < job_size;
 
     char host_name[MPI_MAX_PROCESSOR_NAME + 1] = "";
     int length;
     MPI_Get_processor_name(host_name, &length);
-    ls_muster *muster = ls_muster_start(spec, host_name);
-    if (!muster)
+    ls_setup *setup = ls_setup_start(attributes, host_name);
+    if (!setup)
         return LOCKSTEP_ERR_MEMORY;
-    ls_outcome state = ls_wait(&waiter, (ls_goal){.poll = poll_muster, .subject = muster});
-    ls_team *team = ls_muster_finish(muster, &ranks->locals);
+    ls_outcome state = ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
+    ls_team *team = ls_setup_finish(setup, &ranks->locals);
     if (team)
         ls_barrier_adopt(barrier, team);
     return ls_error_of(state);
@@ -92,8 +92,8 @@ static int check_thread_level(int threads)
 static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *options,
                     lockstep_barrier **barrier)
 {
-    static const ls_rank_calls calls = {ls_census_answer, ls_census_report_timeout,
-                                        ls_census_add_absent, ls_ranks_release};
+    static const ls_rank_calls calls = {ls_absence_answer, ls_absence_report_timeout,
+                                        ls_absence_add_absent, ls_ranks_release};
     *barrier = ls_barrier_new(threads, options);
     if (!*barrier)
         return LOCKSTEP_ERR_MEMORY;
@@ -109,9 +109,9 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
                      const lockstep_options *given, lockstep_barrier **result)
 {
     lockstep_options options;
-    ls_team_spec spec;
+    ls_team_attributes attributes;
     lockstep_barrier *barrier = NULL;
-    int own_error = ls_barrier_prepare(threads, given, result, &options, &spec);
+    int own_error = ls_barrier_prepare(threads, given, result, &options, &attributes);
     if (!own_error)
         own_error = check_thread_level(threads);
     if (!own_error)
@@ -120,13 +120,13 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
         barrier->ranks->neighbors_only = true;
         own_error = ls_topology_neighbors(own_comm, options.diagonals, &barrier->ranks->neighbors);
     }
-    int error = agree(own_comm, own_error, &spec.settings, &options, neighbors_only);
+    int error = agree(own_comm, own_error, &attributes.options, &options, neighbors_only);
     if (!error)
         error = own_error;
     if (!error && neighbors_only)
         error = check_symmetry(barrier->ranks);
     if (!error)
-        error = form_team(barrier, &spec);
+        error = form_team(barrier, &attributes);
     if (!error && result) {
         *result = barrier;
     } else if (barrier) {

@@ -8,7 +8,7 @@ void ls_ranks_delete(ls_ranks *ranks)
 {
     if (!ranks)
         return;
-    ls_outbox_abandon(&ranks->outbox);
+    ls_send_queue_abandon(&ranks->send_queue);
     free(ranks->neighbors.list);
     free(ranks->locals.list);
     free(ranks->heard);
@@ -33,10 +33,10 @@ static ls_outcome serve_until_all_free(lockstep_barrier *barrier)
 static ls_outcome settle_requests(lockstep_barrier *barrier, ls_action action)
 {
     ls_mpi_transport *transport = &barrier->ranks->transport;
-    const ls_schedule *schedule = &barrier->team->messages;
+    const ls_schedule *schedule = &barrier->team->levels.messages;
     ls_outcome state = LS_DONE;
-    for (int lane = 0; lane < LS_MOST_LANES; lane++) {
-        ls_request *requests = barrier->callers[0]->member->lanes[lane].messenger.requests;
+    for (int sequence = 0; sequence < LS_MOST_SEQUENCES; sequence++) {
+        ls_request *requests = barrier->callers[0]->member->sequences[sequence].p2p.requests;
         for (int i = 0; i < schedule->count && state == LS_DONE; i++) {
             if (schedule->moves[i].action != action)
                 continue;
@@ -60,7 +60,7 @@ int ls_ranks_release(lockstep_barrier *barrier)
         state = ls_mpi_transport_drain(&ranks->transport);
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_SIGNAL);
-    while (state == LS_DONE && !ls_outbox_tidy(&ranks->outbox, &ranks->transport.base))
+    while (state == LS_DONE && !ls_send_queue_tidy(&ranks->send_queue, &ranks->transport.base))
         continue;
     if (state == LS_DONE)
         MPI_Comm_free(&ranks->transport.comm);

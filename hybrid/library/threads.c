@@ -29,8 +29,8 @@ static int create(int threads, neighbor_finder *find, const void *topology,
                   const lockstep_options *given, lockstep_barrier **result)
 {
     lockstep_options options;
-    ls_team_spec spec;
-    int error = ls_barrier_prepare(threads, given, result, &options, &spec);
+    ls_team_attributes attributes;
+    int error = ls_barrier_prepare(threads, given, result, &options, &attributes);
     if (error)
         return error;
     lockstep_barrier *barrier = ls_barrier_new(threads, &options);
@@ -38,9 +38,9 @@ static int create(int threads, neighbor_finder *find, const void *topology,
         return LOCKSTEP_ERR_MEMORY;
     if (find)
         error = find_all_neighbors(barrier, &options, find, topology);
-    spec.thread_neighbors = barrier->thread_neighbors;
-    spec.crowded = threads > ls_binding_of_caller().cpus;
-    ls_team *team = error ? NULL : ls_team_create(&spec, NULL, (ls_segment){0});
+    attributes.thread_neighbors = barrier->thread_neighbors;
+    attributes.oversubscribed = threads > ls_binding_of_caller().cpus;
+    ls_team *team = error ? NULL : ls_team_create(&attributes, NULL, (ls_segment){0});
     if (!team) {
         ls_barrier_delete(barrier);
         return error ? error : LOCKSTEP_ERR_MEMORY;

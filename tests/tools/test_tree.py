@@ -5,36 +5,66 @@ import unittest
 
 from harness import SOURCE, main
 
-# What each folder may include, beside itself.
-MAY_INCLUDE = {"schedule": set(), "shm_layer": {"schedule"}, "hybrid": {"schedule", "shm_layer"},
-               "coll_barrier": {"schedule", "shm_layer", "hybrid"}, "mpi_bench": set()}
-INTERNALS = re.compile(r"(ompi|opal|orte)[/_]")
+# Each folder may include itself and those before it.
+LAYERS = ["schedule", "shm_layer/topology", "shm_layer", "shm_layer/wait", "hybrid/levels",
+          "hybrid/setup", "hybrid/diagnosis", "hybrid/include", "hybrid/library",
+          "coll_barrier/common", "coll_barrier/component", "coll_barrier/preload",
+          "coll_barrier/exec", "mpi_bench"]
+INTERNALS = re.compile(r"(ompi|opal|orte)[/_]|coll_barrier/component/(?!fit\.h)")
+INCLUDE = re.compile(r'#\s*include\s*["<](.*?)[">]')
+
+
+def layer_of(path):
+    return max((layer for layer in LAYERS if path.startswith(f"{layer}/")), key=len, default=None)
 
 
 def faults_in(path, text):
-    folder = path.partition("/")[0]
-    for header in re.findall(r'#\s*include\s*["<](.*?)[">]', text):
-        target = header.partition("/")[0]
-        upward = target in {*MAY_INCLUDE, "tests", ".."} - MAY_INCLUDE[folder] - {folder}
-        internal = INTERNALS.match(header) and folder != "coll_barrier"
-        mpi = header in ("mpi.h", "lockstep.h") and folder in ("schedule", "shm_layer")
-        if upward or internal or mpi:
+    layer = layer_of(path)
+    allowed = [layer] if layer == "mpi_bench" else LAYERS[:LAYERS.index(layer) + 1]
+    for header in INCLUDE.findall(text):
+        upward = layer_of(header) not in (None, *allowed) or header.startswith(("..", "tests/"))
+        internal = INTERNALS.match(header) and layer != "coll_barrier/component"
+        mpi = header in ("mpi.h", "lockstep.h") and "hybrid/include" not in allowed
+        if upward or internal or (mpi and layer != "mpi_bench"):
             yield f"{path} includes {header}"
+
+
+def files_on_circles(texts):
+    """A source file and its header count as one."""
+    uses = {}
+    for path, text in texts.items():
+        uses.setdefault(path[:-2], set()).update(name[:-2] for name in INCLUDE.findall(text))
+    while True:
+        inner = {name: used for name, used in uses.items() if (used - {name}) & uses.keys()}
+        if inner == uses:
+            return sorted(uses)
+        uses = inner
+
+
+def sources():
+    return {str(path.relative_to(SOURCE)): path.read_text()
+            for top in {layer.partition("/")[0] for layer in LAYERS}
+            for path in (SOURCE / top).rglob("*.[ch]")}
 
 
 class Tree(unittest.TestCase):
     def test_includes_point_one_way(self):
-        files = [path for folder in MAY_INCLUDE for path in (SOURCE / folder).rglob("*.[ch]")]
-        self.assertGreater(len(files), 100)
-        self.assertEqual([fault for path in files for fault in
-                          faults_in(str(path.relative_to(SOURCE)), path.read_text())], [])
+        self.assertGreater(len(sources()), 100)
+        self.assertEqual([fault for path, text in sources().items()
+                          for fault in faults_in(path, text)], [])
+        self.assertEqual(files_on_circles(sources()), [])
 
-    def test_the_check_can_fail(self):
-        for path, header in (("schedule/a.c", '"shm_layer/room.h"'), ("shm_layer/a.c", "<mpi.h>"),
-                             ("hybrid/a.c", "<ompi/constants.h>"), ("hybrid/a.c", '"../x.h"'),
-                             ("mpi_bench/a.c", '"hybrid/team.h"'),
-                             ("coll_barrier/a.c", '"mpi_bench/job.h"')):
+    def test_the_checks_can_fail(self):
+        for path, header in (("schedule/a.c", '"shm_layer/level.h"'),
+                             ("shm_layer/a.c", '"shm_layer/wait/waiter.h"'),
+                             ("hybrid/setup/a.c", "<mpi.h>"), ("hybrid/levels/a.c", '"../x.h"'),
+                             ("coll_barrier/common/a.c", "<ompi/constants.h>"),
+                             ("coll_barrier/preload/a.c", '"coll_barrier/component/ompi.h"'),
+                             ("mpi_bench/a.c", '"hybrid/setup/team.h"'),
+                             ("coll_barrier/exec/a.c", '"mpi_bench/job.h"')):
             self.assertEqual(len(list(faults_in(path, f"#include {header}"))), 1, path)
+        self.assertEqual(files_on_circles({"a.c": '#include "b.h"', "b.c": '#include "a.h"'}),
+                         ["a", "b"])
 
     def test_links_in_the_docs_lead_somewhere(self):
         pages = [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]

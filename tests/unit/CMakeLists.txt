@@ -16,10 +16,10 @@ endfunction()
 
 unit_test(schedules SOURCES schedule_checker.c LIBRARIES ls_schedule)
 unit_test(neighbors LIBRARIES ls_schedule)
-unit_test(settings LIBRARIES ls_levels)
+unit_test(plan LIBRARIES ls_teams)
 unit_test(resources LIBRARIES ls_shm)
 target_compile_definitions(test_resources PRIVATE CGROUPS="${CMAKE_CURRENT_SOURCE_DIR}/cgroups")
-unit_test(stacking SOURCES crowd.c LIBRARIES ls_levels test_forms lockstep_threads)
+unit_test(stacking SOURCES crowd.c LIBRARIES ls_teams test_forms lockstep_threads)
 unit_test(threads SOURCES crowd.c LIBRARIES test_forms lockstep_threads)
 if(LOCKSTEP_SANITIZE MATCHES thread)
     # A barrier that is broken on purpose is a real race.

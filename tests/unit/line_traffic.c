@@ -1,7 +1,7 @@
 #include "tests/unit/line_traffic.h"
 
-#include "shm_layer/cache_line.h"
-#include "shm_layer/gate.h"
+#include "shm_layer/shm_barrier.h"
+#include "shm_layer/topology/cache_line.h"
 #include "tests/unit/unit.h"
 
 #include <stdlib.h>
@@ -19,7 +19,7 @@ typedef struct {
     const int *domains;
     char *memory, *before;
     size_t bytes;
-    ls_gate *gates;
+    ls_shm_barrier *barriers;
     line_use *lines;
     size_t first_line, line_count; /* the protocol's, without the private registers */
     int crossings;
@@ -58,10 +58,10 @@ static int note_writes(node *at, int participant, int *turns)
 
 static void note_poller(node *at, int participant)
 {
-    const ls_tally *tally = &at->gates[participant].tally;
-    const ls_word *polled = at->gates[participant].style.relays && tally->stop != tally->root
-                                ? ls_tally_wake_up(tally, tally->stop)
-                                : tally->root_slots;
+    const ls_counter_tree *tree = &at->barriers[participant].tree;
+    const ls_word *polled = at->barriers[participant].style.relays && tree->stop != tree->root
+                                ? ls_counter_tree_release(tree, tree->stop)
+                                : tree->root_flags;
     line_use *line = &at->lines[(size_t)((const char *)polled - at->memory) / ls_line_bytes()];
     line->pollers++;
     line->polling_domains |= bit_of(at->domains[participant]);
@@ -79,7 +79,7 @@ static int count_release_path(node *at, ls_episode episode)
         memcpy(frozen, at->memory, at->bytes);
         memcpy(merged, at->memory, at->bytes);
         for (int i = 0; i < at->participants; i++) {
-            if (left[i] || ls_gate_poll(&at->gates[i], episode) != LS_DONE)
+            if (left[i] || ls_shm_barrier_poll(&at->barriers[i], episode) != LS_DONE)
                 continue;
             left[i] = true;
             remaining--;
@@ -107,7 +107,7 @@ static void run_episode(node *at, ls_episode episode, int last, line_traffic *wo
     int climb = 0, turns = 0;
     for (int i = 1; i <= at->participants; i++) {
         int participant = (last + i) % at->participants;
-        ls_gate_arrive(&at->gates[participant], episode);
+        ls_shm_barrier_arrive(&at->barriers[participant], episode);
         turns = 0;
         climb = note_writes(at, participant, &turns);
         note_poller(at, participant);
@@ -124,27 +124,27 @@ static void run_episode(node *at, ls_episode episode, int last, line_traffic *wo
 
 line_traffic count_line_traffic(const ls_shape *shape, const int *domains)
 {
-    ls_room_plan plan = {shape->participants, 1, {LS_PROTOCOL_TALLY}};
+    ls_level_layout plan = {shape->participants, 1, {LS_PROTOCOL_COUNTER_TREE}};
     node at = {.participants = shape->participants, .domains = domains};
-    at.bytes = ls_room_bytes(&plan, shape);
+    at.bytes = ls_level_bytes(&plan, shape);
     at.memory = ls_allocate_lines(at.bytes);
     at.before = ls_allocate_lines(at.bytes);
-    ls_room_format(at.memory, &plan, shape);
+    ls_level_format(at.memory, &plan, shape);
     memcpy(at.before, at.memory, at.bytes);
-    ls_room room = ls_room_open(at.memory, &plan);
-    at.first_line = (size_t)((char *)room.releases[0] - at.memory) / ls_line_bytes();
+    ls_level level = ls_level_open(at.memory, &plan);
+    at.first_line = (size_t)((char *)level.releases[0] - at.memory) / ls_line_bytes();
     at.line_count = at.bytes / ls_line_bytes();
     at.lines = calloc(at.line_count, sizeof *at.lines);
-    at.gates = calloc((size_t)at.participants, sizeof *at.gates);
-    ls_gate_style style = {.role = LS_GATE_TOP, .relays = true, .bells = room.bells};
+    at.barriers = calloc((size_t)at.participants, sizeof *at.barriers);
+    ls_shm_style style = {.role = LS_ROLE_TOP, .relays = true, .wakeups = level.wakeups};
     for (int i = 0; i < at.participants; i++)
-        ls_gate_open(&at.gates[i], &room, 0, i, style, (ls_schedule){0});
+        ls_shm_barrier_open(&at.barriers[i], &level, 0, i, style, (ls_schedule){0});
 
     line_traffic worst = {0};
     ls_episode episode = LS_EPISODE_ORIGIN;
     for (int last = 0; last < at.participants; last += 1 + at.participants / 24)
         run_episode(&at, ++episode, last, &worst);
-    free(at.gates);
+    free(at.barriers);
     free(at.lines);
     free(at.before);
     free(at.memory);

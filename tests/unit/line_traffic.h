@@ -3,7 +3,7 @@
 #ifndef TEST_LINE_TRAFFIC_H
 #define TEST_LINE_TRAFFIC_H
 
-#include "shm_layer/shape.h"
+#include "shm_layer/topology/shape.h"
 
 typedef struct {
     int late_path;     /* transfers from the last arrival to the last departure, at worst */

@@ -80,7 +80,7 @@ schedule_facts check_schedules(const ls_schedule *schedules, int size, bool root
     size_t moves = 1;
     for (int self = 0; self < size; self++) {
         if (!well_formed(&schedules[self], self, size))
-            return (schedule_facts){.verdict = MALFORMED};
+            return (schedule_facts){.result = MALFORMED};
         moves += (size_t)schedules[self].count;
         if (self > 0 && schedules[self].count > facts.most_moves)
             facts.most_moves = schedules[self].count;
@@ -90,10 +90,10 @@ schedule_facts check_schedules(const ls_schedule *schedules, int size, bool root
     size_t count = collect(schedules, size, LS_SIGNAL, signals);
     if (collect(schedules, size, LS_AWAIT, awaits) != count ||
         memcmp(signals, awaits, count * sizeof *signals) != 0)
-        facts.verdict = UNMATCHED;
-    for (int first = 0; first < size && facts.verdict == SOUND; first += BLOCK)
+        facts.result = UNMATCHED;
+    for (int first = 0; first < size && facts.result == SOUND; first += BLOCK)
         if (!spreads(signals, count, size, root_only ? 1 : size, first))
-            facts.verdict = EARLY_RELEASE;
+            facts.result = EARLY_RELEASE;
     facts.signals = (long)count;
     facts.rounds = count ? signals[count - 1].round + 1 : 0;
     free(signals);

@@ -4,10 +4,10 @@
 
 #include "schedule/schedule.h"
 
-typedef enum { SOUND, MALFORMED, UNMATCHED, EARLY_RELEASE } schedule_verdict;
+typedef enum { SOUND, MALFORMED, UNMATCHED, EARLY_RELEASE } schedule_result;
 
 typedef struct {
-    schedule_verdict verdict;
+    schedule_result result;
     int rounds;
     long signals;
     int most_moves; /* of any participant but 0 */

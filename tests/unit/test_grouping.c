@@ -1,6 +1,6 @@
 /* The node's tree on synthetic topologies. It prints the counts behind docs/performance.md. */
-#include "shm_layer/grouping.h"
-#include "shm_layer/room.h"
+#include "shm_layer/level.h"
+#include "shm_layer/topology/grouping.h"
 #include "tests/unit/line_traffic.h"
 #include "tests/unit/unit.h"
 
@@ -138,11 +138,11 @@ TEST(unbound_loosely_bound_and_unknown_ranks_get_a_place)
     hwloc_topology_destroy(at.topology);
 }
 
-static size_t room_bytes(const node *at, int ranks)
+static size_t level_bytes(const node *at, int ranks)
 {
-    ls_room_plan plan = {ranks, 2, {LS_PROTOCOL_TALLY, LS_PROTOCOL_TALLY}};
+    ls_level_layout layout = {ranks, 2, {LS_PROTOCOL_COUNTER_TREE, LS_PROTOCOL_COUNTER_TREE}};
     ls_shape *shape = ls_shape_on_topology(at->topology, at->bindings, ranks, default_radix());
-    size_t bytes = ls_room_bytes(&plan, shape);
+    size_t bytes = ls_level_bytes(&layout, shape);
     free(shape);
     return bytes;
 }
@@ -150,10 +150,10 @@ static size_t room_bytes(const node *at, int ranks)
 TEST(memory_grows_linearly)
 {
     node at = bind_to_cores(machines[3]);
-    printf("segment bytes: %zu at 13 ranks, %zu at 130\n", room_bytes(&at, 13),
-           room_bytes(&at, 130));
-    assert_true(room_bytes(&at, 2) <= 4096);
-    assert_true(room_bytes(&at, 130) <= 10 * room_bytes(&at, 13));
+    printf("segment bytes: %zu at 13 ranks, %zu at 130\n", level_bytes(&at, 13),
+           level_bytes(&at, 130));
+    assert_true(level_bytes(&at, 2) <= 4096);
+    assert_true(level_bytes(&at, 130) <= 10 * level_bytes(&at, 13));
     hwloc_topology_destroy(at.topology);
 }
 

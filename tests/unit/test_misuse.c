@@ -80,10 +80,10 @@ static void assert_missing(lockstep_barrier *barrier, int thread, const char *ex
 {
     lockstep_participant missing[8];
     char found[9] = "";
-    int count, count_without_room;
+    int count, count_without_level;
     assert_int_equal(lockstep_missing(barrier, thread, missing, 8, &count), 0);
-    assert_int_equal(lockstep_missing(barrier, thread, NULL, 0, &count_without_room), 0);
-    assert_int_equal(count, count_without_room);
+    assert_int_equal(lockstep_missing(barrier, thread, NULL, 0, &count_without_level), 0);
+    assert_int_equal(count, count_without_level);
     for (int i = 0; i < count; i++)
         found[i] = (char)('0' + missing[i].thread);
     assert_string_equal(found, expected);

@@ -1,6 +1,6 @@
 /* Segments and CPU quotas. */
-#include "shm_layer/binding.h"
 #include "shm_layer/segment.h"
+#include "shm_layer/topology/binding.h"
 #include "tests/unit/unit.h"
 
 #include <errno.h>
@@ -14,15 +14,15 @@
 TEST(segment_is_shared_private_and_nameless)
 {
     ls_segment own = {0}, peer = {0};
-    ls_segment_offer offer;
-    assert_int_equal(ls_segment_create(&own, 4096, &offer), 0);
+    ls_segment_handle handle;
+    assert_int_equal(ls_segment_create(&own, 4096, &handle), 0);
     struct stat file;
-    assert_int_equal(fstat(offer.descriptor, &file), 0);
+    assert_int_equal(fstat(handle.descriptor, &file), 0);
     assert_int_equal(file.st_mode & 0777, 0600);
     assert_int_equal(file.st_nlink, 0);
-    assert_int_equal(ls_segment_attach(&peer, &offer), 0);
-    ls_segment_offer stale = offer;
-    ls_segment_withdraw(&offer);
+    assert_int_equal(ls_segment_attach(&peer, &handle), 0);
+    ls_segment_handle stale = handle;
+    ls_segment_close_handle(&handle);
     *(char *)own.base = 42;
     ls_segment_detach(&own);
     assert_int_equal(*(char *)peer.base, 42);
@@ -33,15 +33,15 @@ TEST(segment_is_shared_private_and_nameless)
 TEST(another_file_in_the_segments_place_is_not_opened)
 {
     ls_segment own = {0}, peer = {0};
-    ls_segment_offer offer;
-    assert_int_equal(ls_segment_create(&own, 4096, &offer), 0);
+    ls_segment_handle handle;
+    assert_int_equal(ls_segment_create(&own, 4096, &handle), 0);
     char name[] = "planted-XXXXXX", event[sizeof(struct inotify_event) + 256];
     int planted = mkstemp(name), watcher = inotify_init1(IN_NONBLOCK);
     assert_int_equal(ftruncate(planted, 4096), 0);
     assert_true(inotify_add_watch(watcher, name, IN_CLOSE_WRITE | IN_MODIFY) >= 0);
-    assert_int_equal(dup2(planted, offer.descriptor), offer.descriptor);
+    assert_int_equal(dup2(planted, handle.descriptor), handle.descriptor);
 
-    assert_int_equal(ls_segment_attach(&peer, &offer), ESTALE);
+    assert_int_equal(ls_segment_attach(&peer, &handle), ESTALE);
     assert_null(peer.base);
     assert_int_equal(read(watcher, event, sizeof event), -1);
     fclose(fopen(name, "r+"));
@@ -50,21 +50,21 @@ TEST(another_file_in_the_segments_place_is_not_opened)
     unlink(name);
     close(planted);
     close(watcher);
-    ls_segment_withdraw(&offer);
+    ls_segment_close_handle(&handle);
     ls_segment_detach(&own);
 }
 
 TEST(mappings_stop_at_the_limit_and_come_back)
 {
     static ls_segment segments[LS_SEGMENT_LIMIT + 1];
-    ls_segment_offer offer;
-    assert_int_equal(ls_segment_create(&segments[0], 4096, &offer), 0);
+    ls_segment_handle handle;
+    assert_int_equal(ls_segment_create(&segments[0], 4096, &handle), 0);
     for (int i = 1; i < LS_SEGMENT_LIMIT; i++)
-        assert_int_equal(ls_segment_attach(&segments[i], &offer), 0);
-    assert_int_equal(ls_segment_attach(&segments[LS_SEGMENT_LIMIT], &offer), ENOMEM);
+        assert_int_equal(ls_segment_attach(&segments[i], &handle), 0);
+    assert_int_equal(ls_segment_attach(&segments[LS_SEGMENT_LIMIT], &handle), ENOMEM);
     ls_segment_detach(&segments[1]);
-    assert_int_equal(ls_segment_attach(&segments[LS_SEGMENT_LIMIT], &offer), 0);
-    ls_segment_withdraw(&offer);
+    assert_int_equal(ls_segment_attach(&segments[LS_SEGMENT_LIMIT], &handle), 0);
+    ls_segment_close_handle(&handle);
     for (int i = 0; i <= LS_SEGMENT_LIMIT; i++)
         ls_segment_detach(&segments[i]);
 }

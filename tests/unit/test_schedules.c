@@ -80,14 +80,14 @@ static void check_one(int algorithm, int size, int radix)
 {
     ls_schedule *schedules = build_all(algorithm, size, radix);
     schedule_facts facts = check_schedules(schedules, size, false);
-    if (facts.verdict != SOUND)
-        fail_msg("%s, size %d, radix %d: verdict %d", ls_algorithms[algorithm].name, size, radix,
-                 facts.verdict);
+    if (facts.result != SOUND)
+        fail_msg("%s, size %d, radix %d: result %d", ls_algorithms[algorithm].name, size, radix,
+                 facts.result);
     check_theory(algorithm, size, radix, facts);
     if (size <= 130) {
         for (int self = 0; self < size; self++)
             ls_schedule_keep_arrival(&schedules[self]);
-        assert_int_equal(check_schedules(schedules, size, true).verdict, SOUND);
+        assert_int_equal(check_schedules(schedules, size, true).result, SOUND);
     }
     free_all(schedules, size);
 }
@@ -134,12 +134,12 @@ TEST(checker_rejects_broken_schedules)
         ls_move last_wait = victim->moves[victim->count - 1], first = victim->moves[0];
         victim->moves[0] = last_wait;
         victim->moves[victim->count - 1] = first;
-        assert_int_equal(check_schedules(schedules, SIZE, false).verdict, MALFORMED);
+        assert_int_equal(check_schedules(schedules, SIZE, false).result, MALFORMED);
         victim->moves[0] = first;
         victim->count--;
-        assert_int_equal(check_schedules(schedules, SIZE, false).verdict, UNMATCHED);
+        assert_int_equal(check_schedules(schedules, SIZE, false).result, UNMATCHED);
         remove_move(&schedules[last_wait.peer], (ls_move){LS_SIGNAL, SIZE - 1, last_wait.round});
-        assert_int_equal(check_schedules(schedules, SIZE, false).verdict, EARLY_RELEASE);
+        assert_int_equal(check_schedules(schedules, SIZE, false).result, EARLY_RELEASE);
         free_all(schedules, SIZE);
     }
 }

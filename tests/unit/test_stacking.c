@@ -1,6 +1,6 @@
 /* Whole teams inside one process: threads stand for ranks, and counters for messages. So
  * ThreadSanitizer and other architectures get to see every shared-memory role. */
-#include "hybrid/team.h"
+#include "hybrid/setup/team.h"
 #include "tests/common/forms.h"
 #include "tests/unit/crowd.h"
 #include "tests/unit/unit.h"
@@ -37,10 +37,10 @@ static ls_outcome test(ls_transport *transport, ls_request *request)
 
 typedef struct {
     int ranks, nodes, threads;
-    ls_team_spec spec;
+    ls_team_attributes attributes;
     ls_transport transports[MOST_RANKS];
     ls_team *teams[MOST_RANKS];
-    void *rooms[MOST_RANKS];
+    void *levels[MOST_RANKS];
     int notes[2][MOST_RANKS * MOST_THREADS]; /* plain, so that only the barrier orders them */
     atomic_int announced[MOST_RANKS * MOST_THREADS];
 } cluster;
@@ -48,38 +48,38 @@ typedef struct {
 static void form_team(cluster *all, int rank)
 {
     static const ls_transport_calls calls = {send, receive, test};
-    ls_site sites[MOST_RANKS];
+    ls_location locations[MOST_RANKS];
     for (int i = 0; i < all->ranks; i++) {
         uint16_t peer = (uint16_t)((rank + i) % all->ranks);
-        sites[i] =
-            (ls_site){(uint64_t)(peer % all->nodes), {peer, peer, 1}, (uint16_t)all->threads};
+        locations[i] =
+            (ls_location){(uint64_t)(peer % all->nodes), {peer, peer, 1}, (uint16_t)all->threads};
     }
     ls_placement placement;
-    assert_true(ls_placement_survey(&placement, sites, rank, all->ranks));
-    all->transports[rank] = (ls_transport){&calls, rank, all->ranks};
-    all->spec.transport = &all->transports[rank];
-    void **room = &all->rooms[rank % all->nodes];
-    if (!*room && placement.locals.count > 1) {
-        ls_room_plan plan = ls_team_node_plan(&all->spec, &placement);
-        ls_shape *shape = ls_shape_plain(plan.participants, 2);
-        *room = ls_allocate_lines(ls_room_bytes(&plan, shape));
-        ls_room_format(*room, &plan, shape);
+    assert_true(ls_placement_survey(&placement, locations, rank, all->ranks));
+    all->transports[rank] = (ls_transport){&calls, rank, all->ranks, 0};
+    all->attributes.transport = &all->transports[rank];
+    void **level = &all->levels[rank % all->nodes];
+    if (!*level && placement.locals.count > 1) {
+        ls_level_layout layout = ls_team_node_layout(&all->attributes, &placement);
+        ls_shape *shape = ls_shape_plain(layout.participants, 2);
+        *level = ls_allocate_lines(ls_level_bytes(&layout, shape));
+        ls_level_format(*level, &layout, shape);
         free(shape);
     }
-    all->teams[rank] = ls_team_create(&all->spec, &placement, (ls_segment){*room, 0});
+    all->teams[rank] = ls_team_create(&all->attributes, &placement, (ls_segment){*level, 0});
     assert_non_null(all->teams[rank]);
     ls_placement_free(&placement);
 }
 
-static ls_outcome poll_lane(void *lane)
+static ls_outcome poll_sequence(void *sequence)
 {
-    return ls_lane_poll(lane);
+    return ls_sequence_poll(sequence);
 }
 
 static void pass_oldest(ls_member *member, int index)
 {
-    ls_lane *lane = &member->lanes[index];
-    ls_wait(&member->waiter, (ls_goal){poll_lane, lane, index, lane->passed + 1});
+    ls_sequence *sequence = &member->sequences[index];
+    ls_wait(&member->waiter, (ls_condition){poll_sequence, sequence, index, sequence->passed + 1});
 }
 
 static int take_part(int self, void *context)
@@ -91,16 +91,16 @@ static int take_part(int self, void *context)
         if (episode == self + 1)
             dawdle();
         all->notes[episode % 2][self] = episode;
-        ls_lane_arrive(&member->lanes[0]);
+        ls_sequence_arrive(&member->sequences[0]);
         pass_oldest(member, 0);
         for (int peer = 0; peer < count; peer++)
             faults += all->notes[episode % 2][peer] != episode;
     }
-    /* The split lane takes arrivals far ahead of departures, as MPI_Ibarrier makes them. */
+    /* The split sequence takes arrivals far ahead of departures, as MPI_Ibarrier makes them. */
     for (int passed = 0, arrived = 0; passed < EPISODES; passed++) {
         while (arrived < EPISODES && arrived <= passed + (self + passed) % AHEAD) {
             all->announced[self] = ++arrived;
-            ls_lane_arrive(&member->lanes[1]);
+            ls_sequence_arrive(&member->sequences[1]);
         }
         pass_oldest(member, 1);
         for (int peer = 0; peer < count; peer++)
@@ -109,21 +109,21 @@ static int take_part(int self, void *context)
     return faults;
 }
 
-static void check(int ranks, int nodes, int threads, ls_settings settings)
+static void check(int ranks, int nodes, int threads, ls_options options)
 {
     cluster all = {.ranks = ranks, .nodes = nodes, .threads = threads};
-    all.spec = (ls_team_spec){.settings = settings,
-                              .threads = threads,
-                              .lanes = 2,
-                              .first_split_lane = 1,
-                              .always_blocks = threads == 1};
+    all.attributes = (ls_team_attributes){.options = options,
+                                          .threads = threads,
+                                          .sequences = 2,
+                                          .first_split_sequence = 1,
+                                          .always_blocks = threads == 1};
     for (int rank = 0; rank < ranks; rank++)
         form_team(&all, rank);
     assert_int_equal(run_crowd(ranks * threads, take_part, &all), 0);
     for (int rank = 0; rank < ranks; rank++) {
         all.teams[rank]->segment.base = NULL;
         ls_team_destroy(all.teams[rank]);
-        free(all.rooms[rank]);
+        free(all.levels[rank]);
         for (int peer = 0; peer < ranks; peer++)
             assert_int_equal(in_flight[rank][peer][0] + in_flight[rank][peer][1], 0);
     }
@@ -131,26 +131,26 @@ static void check(int ranks, int nodes, int threads, ls_settings settings)
 
 TEST(ranks_on_one_node_and_on_several)
 {
-    ls_settings settings = LS_DEFAULT_SETTINGS;
-    for (settings.algorithm = 0; settings.algorithm < LS_ALGORITHM_COUNT; settings.algorithm++) {
-        for (settings.wait = LS_WAIT_AUTO; settings.wait <= LS_WAIT_SLEEP;
-             settings.wait += LS_WAIT_SLEEP) {
-            check(2, 1, 1, settings);
-            check(7, 1, 1, settings);
-            check(9, 2, 1, settings);
-            check(4, 3, 1, settings);
+    ls_options options = LS_DEFAULT_OPTIONS;
+    for (options.algorithm = 0; options.algorithm < LS_ALGORITHM_COUNT; options.algorithm++) {
+        for (options.wait = LS_WAIT_AUTO; options.wait <= LS_WAIT_SLEEP;
+             options.wait += LS_WAIT_SLEEP) {
+            check(2, 1, 1, options);
+            check(7, 1, 1, options);
+            check(9, 2, 1, options);
+            check(4, 3, 1, options);
         }
     }
 }
 
 TEST(every_thread_algorithm_under_every_node_algorithm)
 {
-    ls_settings settings = LS_DEFAULT_SETTINGS;
+    ls_options options = LS_DEFAULT_OPTIONS;
     for (int pair = 0; pair < LS_ALGORITHM_COUNT * LS_ALGORITHM_COUNT; pair++) {
-        settings.thread_algorithm = pair / LS_ALGORITHM_COUNT;
-        settings.shm_algorithm = pair % LS_ALGORITHM_COUNT;
-        check(3, 1, 3, settings);
-        check(5, 3, 2, settings);
+        options.thread_algorithm = pair / LS_ALGORITHM_COUNT;
+        options.shm_algorithm = pair % LS_ALGORITHM_COUNT;
+        check(3, 1, 3, options);
+        check(5, 3, 2, options);
     }
 }
 

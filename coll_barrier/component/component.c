@@ -1,0 +1,112 @@
+/* The entry points that Open MPI finds by name. */
+#include "coll_barrier/common/parameters.h"
+#include "coll_barrier/common/report.h"
+#include "coll_barrier/common/say.h"
+#include "coll_barrier/component/operations.h"
+#include "coll_barrier/component/outranked.h"
+#include "coll_barrier/component/request_queue.h"
+#include "coll_barrier/component/startup.h"
+#include "coll_barrier/component/timeout.h"
+
+__attribute__((visibility("default"))) extern cb_ompi_component mca_coll_barrier_component;
+
+static bool in_use;
+
+static int register_component(void)
+{
+    if (!cb_release_matches())
+        return OMPI_ERR_NOT_AVAILABLE;
+    cb_parameters_register(&mca_coll_barrier_component.collm_version);
+    cb_pvars_register(&mca_coll_barrier_component.collm_version);
+    return OMPI_SUCCESS;
+}
+
+static int open_component(void)
+{
+    cb_startup_publish();
+    return OMPI_SUCCESS;
+}
+
+static int close_component(void)
+{
+    if (in_use) {
+        cb_request_queue_close();
+        cb_timeout_close();
+        cb_report_close();
+    }
+    in_use = false;
+    cb_parameters_free();
+    return OMPI_SUCCESS;
+}
+
+static int query_process(bool progress_threads, bool mpi_threads)
+{
+    (void)progress_threads;
+    (void)mpi_threads;
+    if (cb_parameters.priority < 0)
+        return OMPI_ERR_NOT_AVAILABLE;
+    cb_startup_check_parameters();
+    /* Shared memory would not notice a dead peer or a revoked communicator. */
+    if (CB_OMPI_FAULT_TOLERANT) {
+        if (cb_parameters.verbose > 0 && cb_front_world_rank() == 0)
+            cb_say("fault tolerance is on, so the stock barrier runs");
+        return OMPI_ERR_NOT_AVAILABLE;
+    }
+    in_use = true;
+    if (cb_parameters.report)
+        cb_timing = true;
+    return OMPI_SUCCESS;
+}
+
+static int finalize(MPI_Comm self, int key, void *value, void *state)
+{
+    (void)self;
+    (void)value;
+    (void)state;
+    if (cb_parameters.report)
+        cb_report_finish(cb_outranked_by);
+    cb_timeout_release_comms();
+    return PMPI_Comm_free_keyval(&key);
+}
+
+/* MPI_COMM_SELF's attributes go in reverse order, so ours follows the program's own callbacks.
+ * The public calls refuse to run before MPI_Init has returned. */
+static void arrange_finalize(void)
+{
+    ompi_attribute_fn_ptr_union_t copy = {.attr_communicator_copy_fn = CB_OMPI_NO_COPY};
+    ompi_attribute_fn_ptr_union_t delete = {.attr_communicator_delete_fn = finalize};
+    int key;
+    if (ompi_attr_create_keyval(COMM_ATTR, copy, delete, &key, NULL, 0, NULL) != OMPI_SUCCESS ||
+        ompi_attr_set_c(COMM_ATTR, MPI_COMM_SELF, &MPI_COMM_SELF->c_keyhash, key, NULL, false) !=
+            OMPI_SUCCESS)
+        cb_stop(true, "cannot arrange for a call in MPI_Finalize");
+}
+
+static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int *priority)
+{
+    if (comm == &ompi_mpi_comm_world.comm) {
+        if (ompi_comm_size(comm) > 1)
+            cb_startup_check_peers(comm);
+        cb_timeout_use_world();
+        if (cb_parameters.report)
+            cb_report_arrange(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
+        arrange_finalize();
+    }
+    /* Open MPI selects for MPI_COMM_SELF right after MPI_COMM_WORLD. */
+    if (comm == &ompi_mpi_comm_self.comm && cb_front_world_size() > 1)
+        cb_outranked_check(&ompi_mpi_comm_world.comm);
+    if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2 || !cb_all_jobs_take_part(comm))
+        return NULL;
+    *priority = cb_parameters.priority;
+    return cb_module_new();
+}
+
+cb_ompi_component mca_coll_barrier_component = {
+    .collm_version = {CB_OMPI_COLL_VERSION, .mca_component_name = "barrier",
+                      MCA_BASE_MAKE_VERSION(component, LOCKSTEP_VERSION_MAJOR,
+                                            LOCKSTEP_VERSION_MINOR, LOCKSTEP_VERSION_PATCH),
+                      .mca_open_component = open_component, .mca_close_component = close_component,
+                      .mca_register_component_params = register_component},
+    .collm_init_query = query_process,
+    .collm_comm_query = query_communicator,
+};

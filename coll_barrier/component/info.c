@@ -1,0 +1,88 @@
+#include "coll_barrier/component/info.h"
+
+#include "coll_barrier/common/front.h"
+
+_Atomic unsigned cb_info_changes;
+
+/* One pass that spares most communicators a search per key. */
+static bool mentions_us(opal_info_t *info)
+{
+    opal_info_entry_t *entry;
+    OPAL_LIST_FOREACH(entry, &info->super, opal_info_entry_t)
+    if (strstr(CB_OMPI_KEY_OF(entry), "coll_barrier_"))
+        return true;
+    return false;
+}
+
+unsigned cb_info_apply(opal_info_t *info, cb_options *options)
+{
+    unsigned found = 0;
+    if (!info || !mentions_us(info))
+        return found;
+    for (int i = 0; i < CB_OPTION_COUNT; i++) {
+        char text[MPI_MAX_INFO_VAL + 1];
+        if (cb_ompi_info_get(info, cb_option_table[i].key, text, sizeof text)) {
+            found |= 1U << i;
+            cb_options_set(options, i, text);
+        }
+    }
+    /* Whoever sets a key means to use the communicator. */
+    if (found && !(found & 1U << CB_WARMUP))
+        options->values.warmup = 0;
+    return found;
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): Open MPI fixes the signature */
+static cb_ompi_text *note_change(opal_infosubscriber_t *comm, cb_ompi_text *key,
+                                 cb_ompi_text *value)
+{
+    (void)comm;
+    (void)key;
+    if (!value || !*value)
+        return NULL;
+    cb_info_changes++;
+    return value;
+}
+
+void cb_info_follow(ompi_communicator_t *comm, unsigned options)
+{
+    for (int i = 0; options >> i; i++) {
+        char text[MPI_MAX_INFO_VAL + 1] = "";
+        const char *key = cb_option_table[i].key;
+        if (!(options >> i & 1))
+            continue;
+        cb_ompi_info_get(comm->super.s_info, key, text, sizeof text);
+        opal_infosubscribe_subscribe(&comm->super, (cb_ompi_text *)key, text, note_change);
+    }
+}
+
+/* Subscribing would add 2% to MPI_Comm_dup, so the first communicator lends its list of
+ * subscribers to all the others. */
+unsigned cb_info_expect_long_key(ompi_communicator_t *comm)
+{
+    static _Atomic(opal_list_t *) lent;
+    if (!CB_OMPI_DROPS_LONG_KEYS)
+        return 0;
+    const char *key = cb_option_table[CB_TIMEOUT_ACTION].key;
+    opal_hash_table_t *table = &comm->super.s_subscriber_table;
+    opal_list_t *subscribers = lent;
+    if (subscribers) {
+        opal_hash_table_set_value_ptr(table, key, strlen(key), subscribers);
+    } else {
+        cb_info_follow(comm, 1U << CB_TIMEOUT_ACTION);
+        opal_hash_table_get_value_ptr(table, key, strlen(key), (void **)&subscribers);
+        lent = subscribers;
+    }
+    OBJ_RETAIN(subscribers);
+    return 1U << CB_TIMEOUT_ACTION;
+}
+
+void cb_front_show_key(MPI_Comm comm, const char *key, const char *value)
+{
+    if (!comm->super.s_info)
+        comm->super.s_info = OBJ_NEW(opal_info_t);
+    opal_info_set(comm->super.s_info, key, value);
+    /* 5.0 shows only the keys that something has read. */
+    char read_back[2];
+    cb_ompi_info_get(comm->super.s_info, key, read_back, sizeof read_back);
+}

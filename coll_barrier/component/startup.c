@@ -1,0 +1,99 @@
+#include "coll_barrier/component/startup.h"
+
+#include "coll_barrier/common/front.h"
+#include "coll_barrier/common/parameters.h"
+#include "coll_barrier/common/say.h"
+#include "coll_barrier/component/fit.h"
+#include "coll_barrier/component/modex.h"
+
+static char parameter_fault[512];
+
+/* What decides whether a rank takes part at all. The agreement covers the rest. */
+static uint32_t own_signature;
+
+bool cb_release_matches(void)
+{
+    char difference[512];
+    if (cb_open_mpi_fits(difference, sizeof difference))
+        return true;
+    static bool said;
+    const char *rank = getenv("PMIX_RANK");
+    if (!said && (!rank || strcmp(rank, "0") == 0))
+        cb_say("%s, so it steps aside and the stock barrier runs. Rebuild Lockstep against this "
+               "Open MPI",
+               difference);
+    said = true;
+    return false;
+}
+
+void cb_startup_publish(void)
+{
+    if (cb_parameters_read(parameter_fault, sizeof parameter_fault))
+        parameter_fault[0] = '\0';
+    own_signature = (uint32_t)cb_parameters.priority << 1 | (cb_parameters.report != NULL);
+    if (cb_parameters.priority >= 0)
+        cb_modex_publish(own_signature);
+}
+
+static bool is_selected(const char *name)
+{
+    mca_base_component_list_item_t *item;
+    OPAL_LIST_FOREACH(item, &ompi_coll_base_framework.framework_components,
+                      mca_base_component_list_item_t)
+    if (strcmp(item->cli_component->mca_component_name, name) == 0)
+        return true;
+    return false;
+}
+
+void cb_startup_check_parameters(void)
+{
+    bool first = cb_front_world_rank() == 0;
+    if (*parameter_fault)
+        cb_stop(first, "%s", parameter_fault);
+    if (!is_selected("basic") || !is_selected("libnbc"))
+        cb_stop(first, "this component provides barriers only, and the coll list leaves other "
+                       "collectives without a provider. Drop the list, or use\n"
+                       "  --mca coll barrier,tuned,libnbc,basic,inter,self");
+}
+
+/* A rank that runs the stock barrier would never answer ours. Any mixture has a rank with the
+ * component whose right neighbor lacks it, so one look per rank is enough. */
+void cb_startup_check_peers(ompi_communicator_t *world)
+{
+    int peer = (ompi_comm_rank(world) + 1) % ompi_comm_size(world);
+    uint32_t signature = 0;
+    cb_lookup found = cb_modex_look_up(world, peer, &signature);
+    if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && signature == own_signature))
+        return;
+    char host[256];
+    cb_front_host_of(world, peer, host, sizeof host);
+    if (found == CB_NOT_PUBLISHED)
+        cb_stop(true,
+                "the ranks disagree: rank %d (%s) runs without the component. Install it on "
+                "every host, and start every program of the job through lockstep-exec",
+                peer, host);
+    cb_stop(true, "the ranks disagree on coll_barrier_%s: rank %d (%s) differs from rank %d",
+            (signature ^ own_signature) & 1 ? "report" : "priority", peer, host,
+            ompi_comm_rank(world));
+}
+
+/* The ranks of one job are alike, by the check above, so one of each answers for it. */
+bool cb_all_jobs_take_part(ompi_communicator_t *comm)
+{
+    /* Remembered, because the launcher can take seconds to say that it has nothing. */
+    static _Atomic opal_jobid_t refused = OPAL_JOBID_INVALID;
+    opal_jobid_t own = OMPI_PROC_MY_NAME->jobid, checked = own;
+    for (int rank = 0; OMPI_COMM_IS_DYNAMIC(comm) && rank < ompi_comm_size(comm); rank++) {
+        opal_jobid_t job = ompi_group_get_proc_name(comm->c_local_group, rank).jobid;
+        if (job == own || job == checked)
+            continue;
+        uint32_t signature = 0;
+        if (job == refused || cb_modex_look_up(comm, rank, &signature) != CB_PUBLISHED ||
+            signature != own_signature) {
+            refused = job;
+            return false;
+        }
+        checked = job;
+    }
+    return true;
+}

@@ -1,0 +1,69 @@
+/* One thread's way up the levels and back down, for one sequence of episodes. The blocking,
+ * nonblocking and split forms all announce with ls_sequence_arrive and finish with
+ * ls_sequence_poll. */
+#ifndef LS_SEQUENCE_H
+#define LS_SEQUENCE_H
+
+#include "hybrid/levels/p2p_barrier.h"
+#include "shm_layer/shm_barrier.h"
+
+typedef enum {
+    LS_STEP_THREADS = 1,
+    LS_STEP_ENTER_NODE, /* for a rank whose last thread cannot do so on arriving */
+    LS_STEP_NODE,
+    LS_STEP_MESSAGES,
+    LS_STEP_KINDS = LS_STEP_MESSAGES
+} ls_step;
+
+typedef struct {
+    ls_episode arrived;
+    ls_episode passed;
+    ls_shm_barrier *only_barrier; /* set if passing this one barrier is all there is to do */
+    bool has_threads;
+    bool has_node;
+    bool enters_directly; /* the rank's last arriver enters the node's barrier at once */
+    unsigned char steps[LS_STEP_KINDS];
+    unsigned char step_count;
+    unsigned char next_step;
+    ls_shm_barrier node;
+    ls_shm_barrier threads;
+    ls_p2p_barrier p2p;
+} ls_sequence;
+
+/* Announces the next episode and returns its number. Never blocks. */
+static inline ls_episode ls_sequence_arrive(ls_sequence *sequence)
+{
+    ls_episode episode = ++sequence->arrived;
+    if (sequence->only_barrier) {
+        ls_shm_barrier_arrive(sequence->only_barrier, episode);
+        return episode;
+    }
+    bool whole_rank = true;
+    if (sequence->has_threads && sequence->enters_directly)
+        whole_rank = ls_shm_barrier_arrive_in_full(&sequence->threads, episode, true);
+    else if (sequence->has_threads)
+        ls_shm_barrier_arrive(&sequence->threads, episode);
+    if (sequence->enters_directly && whole_rank)
+        ls_shm_barrier_arrive(&sequence->node, episode);
+    return episode;
+}
+
+static inline bool ls_sequence_busy(const ls_sequence *sequence)
+{
+    return sequence->passed != sequence->arrived;
+}
+
+ls_outcome ls_sequence_take_steps(ls_sequence *sequence);
+
+/* Goes on with the oldest episode that has been announced and has not passed. */
+static inline ls_outcome ls_sequence_poll(ls_sequence *sequence)
+{
+    if (!sequence->only_barrier)
+        return ls_sequence_take_steps(sequence);
+    ls_outcome state = ls_shm_barrier_poll(sequence->only_barrier, sequence->passed + 1);
+    if (state == LS_DONE)
+        sequence->passed++;
+    return state;
+}
+
+#endif

@@ -1,0 +1,65 @@
+/* The message interface under the levels. The component backs it with the PML, the library with
+ * standard MPI. No call blocks. */
+#ifndef LS_TRANSPORT_H
+#define LS_TRANSPORT_H
+
+#include "shm_layer/level.h"
+#include "shm_layer/outcome.h"
+
+#include <stddef.h>
+
+/* Each channel has a tag of its own, so nothing relies on the order of messages. Sequence k signals
+ * on channel k. Two uses of one channel have a barrier between them, or carry no data. */
+typedef enum {
+    LS_CHANNEL_REDUCE = LS_MOST_SEQUENCES,
+    LS_CHANNEL_GATHER,
+    LS_CHANNEL_HANDLE,
+    LS_CHANNEL_COUNT
+} ls_channel;
+
+/* Room for any MPI's request handle, pointer or integer. */
+typedef struct {
+    bool pending;
+    void *handle;
+} ls_request;
+
+typedef struct {
+    int peer;
+    int channel;
+    void *data;
+    size_t bytes;
+} ls_message;
+
+typedef struct ls_transport ls_transport;
+
+/* By pointer: copying a message that was just filled in stalls until all earlier stores are done,
+ * the transport's write to a peer's cache line among them. */
+typedef struct {
+    ls_outcome (*send)(ls_transport *, const ls_message *, ls_request *);
+    ls_outcome (*receive)(ls_transport *, const ls_message *, ls_request *);
+    /* For a pending request. Done, LS_AWAITS_MESSAGE or a failure. */
+    ls_outcome (*test)(ls_transport *, ls_request *);
+} ls_transport_calls;
+
+struct ls_transport {
+    const ls_transport_calls *calls;
+    int rank;
+    int size;
+    int error; /* MPI's code for the latest failure */
+};
+
+static inline ls_outcome ls_request_test(ls_transport *transport, ls_request *request)
+{
+    return request->pending ? transport->calls->test(transport, request) : LS_DONE;
+}
+
+static inline ls_outcome ls_request_test_all(ls_transport *transport, ls_request *requests,
+                                             int count)
+{
+    ls_outcome state = LS_DONE;
+    for (int i = 0; i < count && state == LS_DONE; i++)
+        state = ls_request_test(transport, &requests[i]);
+    return state;
+}
+
+#endif

@@ -1,0 +1,50 @@
+/* One thread's state in a team: the barriers that it passes, in which order, and how it waits. */
+#ifndef LS_MEMBER_H
+#define LS_MEMBER_H
+
+#include "hybrid/levels/sequence.h"
+#include "hybrid/setup/placement.h"
+
+/* What a front says of the barrier that it wants. */
+typedef struct {
+    ls_transport *transport; /* NULL for threads alone */
+    ls_options options;
+    int threads;
+    int sequences;
+    /* Sequences from here on use a counter tree, whatever the algorithm, so that in shared memory
+     * they complete with no help from those who came early. */
+    int first_split_sequence;
+    bool always_blocks;               /* in sequence 0, everyone polls from arrival to departure */
+    bool oversubscribed;              /* as far as the launcher knows */
+    bool part_of_job;                 /* the job has other ranks, which may need our cores */
+    const ls_peers *rank_neighbors;   /* synchronize with these ranks alone */
+    const ls_peers *thread_neighbors; /* one set per thread; only without a transport */
+    ls_callbacks callbacks;           /* thread 0's */
+} ls_team_attributes;
+
+/* What a rank's threads have in common. A level that is not used has no participants. */
+typedef struct {
+    ls_plan plan;
+    bool oversubscribed;
+    ls_level threads;
+    ls_level node;
+    ls_schedule messages;
+} ls_levels;
+
+/* On cache lines of its own. */
+typedef struct {
+    ls_waiter waiter;
+    ls_sequence sequences[];
+} ls_member;
+
+/* Fills in a zeroed member. Returns false when out of memory. */
+bool ls_member_open(ls_member *member, int thread, const ls_levels *levels,
+                    const ls_team_attributes *attributes, const ls_placement *placement);
+
+/* Also for a member that is zeroed or half open. */
+void ls_member_close(ls_member *member, int sequences);
+
+/* A waiter for one who has no team yet. */
+ls_waiter ls_lone_waiter(const ls_team_attributes *attributes);
+
+#endif

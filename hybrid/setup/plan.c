@@ -1,0 +1,91 @@
+#include "hybrid/setup/plan.h"
+
+#include <string.h>
+
+static const char *const wait_names[] = {"auto", "spin", "yield", "sleep"};
+
+bool ls_wait_find(const char *name, int *mode)
+{
+    for (int known = LS_WAIT_AUTO; known <= LS_WAIT_SLEEP; known++) {
+        if (strcmp(name, wait_names[known]) == 0) {
+            *mode = known;
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *ls_wait_name(ls_wait_mode mode)
+{
+    return wait_names[mode];
+}
+
+int ls_counter_tree_radix(ls_level_plan level)
+{
+    bool is_tree = ls_algorithms[level.algorithm].protocol == LS_PROTOCOL_COUNTER_TREE;
+    return is_tree ? level.radix : ls_algorithms[LS_ALGORITHM_tree].default_radix;
+}
+
+/* docs/performance.md has the measurements and simulations behind these. */
+static ls_level_plan automatic_messages(int participants, bool cores_short)
+{
+    /* Nothing overlaps on shared cores, so the fewest messages and hops win. */
+    if (cores_short && participants > 2)
+        return (ls_level_plan){LS_ALGORITHM_centralized, 0};
+    /* The butterfly's early rounds stay under one switch, where dissemination's wrap around. */
+    if ((participants & (participants - 1)) == 0)
+        return (ls_level_plan){LS_ALGORITHM_butterfly, 0};
+    return (ls_level_plan){LS_ALGORITHM_dissemination, participants < 10 ? 3 : 4};
+}
+
+static ls_level_plan settle(int algorithm, int radix, ls_level_plan automatic)
+{
+    ls_level_plan plan = automatic;
+    if (algorithm != LS_ALGORITHM_AUTO)
+        plan = (ls_level_plan){algorithm, 0};
+    int default_radix = ls_algorithms[plan.algorithm].default_radix;
+    if (default_radix != 0 && radix != 0)
+        plan.radix = radix;
+    else if (plan.radix == 0)
+        plan.radix = default_radix;
+    return plan;
+}
+
+static int first_given(int specific, int general)
+{
+    return specific != LS_ALGORITHM_AUTO ? specific : general;
+}
+
+/* A rule is one measured combination, so it applies whole or not at all. */
+static ls_options with_tuning(const ls_options *options, ls_scale scale)
+{
+    ls_options tuned = *options;
+    bool left_open = options->algorithm == LS_ALGORITHM_AUTO &&
+                     options->shm_algorithm == LS_ALGORITHM_AUTO && options->shm &&
+                     options->radix == 0;
+    const ls_rule *rule =
+        left_open && options->tuning
+            ? ls_tuning_match(options->tuning, scale.nodes, scale.most_ranks_per_node)
+            : NULL;
+    if (rule) {
+        tuned.algorithm = rule->algorithm;
+        tuned.shm = rule->shm;
+        tuned.radix = rule->radix;
+    }
+    return tuned;
+}
+
+ls_plan ls_plan_for(const ls_options *options, ls_scale scale)
+{
+    ls_options wanted = with_tuning(options, scale);
+    ls_level_plan in_memory = {LS_ALGORITHM_tree, 0};
+    ls_plan plan = {.scale = scale, .shm = wanted.shm && scale.shm_possible};
+    plan.threads =
+        settle(first_given(wanted.thread_algorithm, wanted.algorithm), wanted.radix, in_memory);
+    plan.node =
+        settle(first_given(wanted.shm_algorithm, wanted.algorithm), wanted.radix, in_memory);
+    plan.messages =
+        settle(wanted.algorithm, wanted.radix,
+               automatic_messages(plan.shm ? scale.nodes : scale.ranks, scale.cores_short));
+    return plan;
+}

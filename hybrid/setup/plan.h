@@ -1,0 +1,40 @@
+/* What is chosen, from the options and the barrier's size. */
+#ifndef LS_PLAN_H
+#define LS_PLAN_H
+
+#include "hybrid/setup/options.h"
+#include "shm_layer/wait/waiter.h"
+
+#define LS_WAIT_NAMES "auto, spin, yield, sleep"
+
+bool ls_wait_find(const char *name, int *mode);
+const char *ls_wait_name(ls_wait_mode mode);
+
+typedef struct {
+    int algorithm;
+    int radix;
+} ls_level_plan;
+
+/* The fan-in of a level's counter trees. Its split sequences have one under any algorithm. */
+int ls_counter_tree_radix(ls_level_plan level);
+
+/* The same on every rank, so that every rank chooses alike. */
+typedef struct {
+    int ranks;
+    int nodes; /* 0 if not known */
+    int most_ranks_per_node;
+    bool shm_possible;
+    bool cores_short; /* all ranks are on one machine, and outnumber its CPUs */
+} ls_scale;
+
+typedef struct {
+    ls_scale scale;
+    bool shm;
+    ls_level_plan threads;
+    ls_level_plan node;
+    ls_level_plan messages;
+} ls_plan;
+
+ls_plan ls_plan_for(const ls_options *options, ls_scale scale);
+
+#endif
