@@ -2,8 +2,8 @@
 file(GLOB sources CONFIGURE_DEPENDS common/*.c component/*.c)
 list(FILTER sources EXCLUDE REGEX /fit.c$)
 add_library(cb_objects OBJECT ${sources})
-target_link_libraries(cb_objects PUBLIC ls_setup lockstep_ompi_internals ${CMAKE_DL_LIBS})
-target_compile_definitions(cb_objects PRIVATE LOCKSTEP_VERSION_MAJOR=${PROJECT_VERSION_MAJOR}
+target_link_libraries(cb_objects PUBLIC ls_diagnosis lockstep_ompi_internals ${CMAKE_DL_LIBS})
+target_compile_definitions(cb_objects PRIVATE OPEN_MPI_SYSCONFDIR="${LOCKSTEP_OMPI_SYSCONFDIR}" LOCKSTEP_VERSION_MAJOR=${PROJECT_VERSION_MAJOR}
                            LOCKSTEP_VERSION_MINOR=${PROJECT_VERSION_MINOR}
                            LOCKSTEP_VERSION_PATCH=${PROJECT_VERSION_PATCH})
 set_target_properties(cb_objects PROPERTIES C_VISIBILITY_PRESET hidden)

@@ -6,17 +6,8 @@
 #include "shm_layer/topology/cache_line.h"
 
 #include <sched.h>
-#include <string.h>
 
 enum { NO_CPU = -1 };
-
-/* Offsets. The wakeups' line and then the shape come first, so an opener can work out the rest. */
-typedef struct {
-    size_t cpus;
-    size_t announcements;
-    size_t releases[LS_MOST_SEQUENCES];
-    size_t end;
-} offsets;
 
 static size_t protocol_bytes(ls_protocol protocol, const ls_shape *shape)
 {
@@ -25,42 +16,42 @@ static size_t protocol_bytes(ls_protocol protocol, const ls_shape *shape)
     return protocol == LS_PROTOCOL_COUNTER_TREE ? ls_counter_tree_bytes(shape) : ls_line_bytes();
 }
 
-static offsets lay_out(const ls_level_layout *layout, const ls_shape *shape)
+static size_t sequence_bytes(const ls_level_layout *layout, int sequence)
 {
-    size_t participants = (size_t)layout->participants;
-    offsets at = {.cpus = ls_line_bytes() + ls_whole_lines(ls_shape_bytes(shape))};
-    at.announcements = at.cpus + ls_whole_lines(participants * sizeof(atomic_short));
-    at.end = at.announcements + participants * ls_line_bytes();
-    for (int sequence = 0; sequence < layout->sequences; sequence++) {
-        at.releases[sequence] = at.end;
-        at.end += ls_line_bytes() + protocol_bytes(layout->protocols[sequence], shape);
-    }
-    return at;
+    return protocol_bytes(layout->protocols[sequence], layout->shape) + ls_line_bytes();
 }
 
-size_t ls_level_bytes(const ls_level_layout *layout, const ls_shape *shape)
+/* The CPUs follow the wake-ups: both are read often and written seldom. */
+static size_t common_bytes(const ls_level_layout *layout)
 {
-    return lay_out(layout, shape).end;
+    return ls_whole_lines(sizeof(ls_wakeups) + (size_t)layout->participants * sizeof(atomic_short));
+}
+
+size_t ls_level_bytes(const ls_level_layout *layout)
+{
+    size_t bytes = common_bytes(layout) + (size_t)layout->participants * ls_line_bytes();
+    for (int sequence = 0; sequence < layout->sequences; sequence++)
+        bytes += sequence_bytes(layout, sequence);
+    return bytes;
 }
 
 ls_level ls_level_open(void *memory, const ls_level_layout *layout)
 {
-    char *base = memory;
-    ls_level level = {.layout = *layout, .wakeups = memory, .line_bytes = ls_line_bytes()};
-    level.shape = (const ls_shape *)(base + level.line_bytes);
-    offsets at = lay_out(layout, level.shape);
-    level.cpus = (atomic_short *)(base + at.cpus);
-    level.announcements = base + at.announcements;
+    char *next = memory;
+    ls_level level = {.layout = *layout, .line_bytes = ls_line_bytes()};
     for (int sequence = 0; sequence < layout->sequences; sequence++) {
-        level.releases[sequence] = (ls_word *)(base + at.releases[sequence]);
-        level.protocol_memory[sequence] = base + at.releases[sequence] + level.line_bytes;
+        level.protocol_memory[sequence] = next;
+        next += sequence_bytes(layout, sequence);
+        level.releases[sequence] = (ls_word *)(next - level.line_bytes);
     }
+    level.wakeups = (ls_wakeups *)next;
+    level.cpus = (atomic_short *)(level.wakeups + 1);
+    level.announcements = next + common_bytes(layout);
     return level;
 }
 
-void ls_level_format(void *memory, const ls_level_layout *layout, const ls_shape *shape)
+void ls_level_format(void *memory, const ls_level_layout *layout)
 {
-    memcpy((char *)memory + ls_line_bytes(), shape, ls_shape_bytes(shape));
     ls_level level = ls_level_open(memory, layout);
     for (int i = 0; i < layout->participants; i++)
         atomic_init(&level.cpus[i], NO_CPU);
@@ -71,7 +62,7 @@ void ls_level_format(void *memory, const ls_level_layout *layout, const ls_shape
         if (layout->protocols[sequence] == LS_PROTOCOL_FLAGS)
             ls_flags_format(level.protocol_memory[sequence], layout->participants);
         else if (layout->protocols[sequence] == LS_PROTOCOL_COUNTER_TREE)
-            ls_counter_tree_format(level.protocol_memory[sequence], shape);
+            ls_counter_tree_format(level.protocol_memory[sequence], layout->shape);
         else
             atomic_init((ls_word *)level.protocol_memory[sequence],
                         ls_counter_sense(LS_EPISODE_ORIGIN));

@@ -13,13 +13,13 @@ typedef struct {
     int participants;
     int sequences;
     ls_protocol protocols[LS_MOST_SEQUENCES];
+    const ls_shape *shape; /* of the counter trees; it must outlive the level */
 } ls_level_layout;
 
 /* One process's view of the memory. */
 typedef struct {
     ls_level_layout layout;
     ls_wakeups *wakeups;
-    const ls_shape *shape;
     atomic_short *cpus; /* where each participant last waited */
     char *announcements;
     size_t line_bytes;
@@ -27,10 +27,14 @@ typedef struct {
     void *protocol_memory[LS_MOST_SEQUENCES];
 } ls_level;
 
-size_t ls_level_bytes(const ls_level_layout *layout, const ls_shape *shape);
+size_t ls_level_bytes(const ls_level_layout *layout);
+
+/* Up to LS_FEW_PARTICIPANTS use only so many bytes of a level's first line, under any protocol.
+ * Whatever lies behind them travels with the arrivals. */
+enum { LS_FEW_PARTICIPANTS = 8, LS_ARRIVAL_BYTES = LS_FEW_PARTICIPANTS * sizeof(ls_word) };
 
 /* One participant formats zeroed memory before anyone opens it. */
-void ls_level_format(void *memory, const ls_level_layout *layout, const ls_shape *shape);
+void ls_level_format(void *memory, const ls_level_layout *layout);
 ls_level ls_level_open(void *memory, const ls_level_layout *layout);
 
 static inline bool ls_level_used(const ls_level *level)

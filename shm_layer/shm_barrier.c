@@ -19,8 +19,8 @@ void ls_shm_barrier_open(ls_shm_barrier *barrier, const ls_level *level, int seq
     if (barrier->protocol == LS_PROTOCOL_COUNTER) {
         barrier->counter = ls_counter_open(memory, self, level->layout.participants);
     } else {
-        barrier->tree = ls_counter_tree_open(memory, level->shape, self);
-        bool deep = level->shape->vertex_count > level->layout.participants + 1;
+        barrier->tree = ls_counter_tree_open(memory, level->layout.shape, self);
+        bool deep = level->layout.shape->vertex_count > level->layout.participants + 1;
         barrier->style.relays = style.relays && deep;
         barrier->one_line = style.role == LS_ROLE_TOP && !deep;
     }

@@ -26,7 +26,7 @@ static void withdraw(cb_comm *comm)
     *(comm->previous ? &comm->previous->next : &enrolled) = comm->next;
     if (comm->next)
         comm->next->previous = comm->previous;
-    cb_statistics_retire(&comm->statistics);
+    cb_statistics_retire(&comm->statistics, comm->barrier.calls);
     pthread_mutex_unlock(&enrolled_lock);
 }
 
@@ -38,52 +38,58 @@ void cb_for_each_comm(void (*visit)(cb_comm *, void *), void *context)
     pthread_mutex_unlock(&enrolled_lock);
 }
 
-static void say_plan(const cb_comm *comm, const char *plan, const char *remark)
-{
-    if (cb_parameters.verbose > 0 && comm->barrier.transport->rank == 0)
-        cb_say("\"%s\": %s%s", cb_front_name_of(comm->barrier.comm), plan, remark);
-}
-
-static void publish_plan(const cb_comm *comm, const cb_barrier *barrier, const char *remark)
+static void publish_plan(cb_comm *comm, const cb_barrier *barrier, const char *remark)
 {
     char plan[CB_PLAN_SIZE];
     cb_barrier_describe(barrier, plan);
-    cb_front_show_key(comm->barrier.comm, "coll_barrier_plan", plan);
-    say_plan(comm, plan, remark);
+    cb_front_show_plan(barrier->handle, plan);
+    if (cb_parameters.verbose > 0 && comm->barrier.transport->rank == 0)
+        cb_say("\"%s\": %s%s", cb_front_name_of(barrier->handle), plan, remark);
 }
 
 void cb_comm_close(cb_comm *comm)
 {
-    if (!comm->enrolled)
-        return;
-    if (!comm->announced && comm->barrier.phase != CB_NEW && cb_parameters.verbose > 0) {
-        char plan[CB_PLAN_SIZE];
-        cb_barrier_describe(&comm->barrier, plan);
-        say_plan(comm, plan, comm->barrier.phase == CB_STEADY ? "" : " (ended in its warm-up)");
+    if (comm->enrolled) {
+        if (cb_parameters.report)
+            cb_records_enter(&comm->barrier, &comm->statistics, true);
+        withdraw(comm);
     }
-    if (cb_parameters.report)
-        cb_records_enter(&comm->barrier, &comm->statistics, true);
-    withdraw(comm);
-    cb_barrier_reset(&comm->barrier);
+    cb_barrier_close(&comm->barrier);
+}
+
+static void read_keys(cb_comm *comm)
+{
+    comm->barrier.options = cb_front_options_of(comm->barrier.handle);
+    comm->keys_changed = false;
+}
+
+void cb_comm_expect_timeout(cb_comm *comm)
+{
+    if (comm->barrier.phase != CB_NEW || comm->outstanding)
+        return;
+    read_keys(comm);
+    cb_barrier_find_group(&comm->barrier);
 }
 
 void cb_comm_begin_call(cb_comm *comm)
 {
+    cb_barrier *barrier = &comm->barrier;
     if (!comm->enrolled) {
         enroll(comm);
-        comm->barrier.identity = cb_records_propose_identity(comm->barrier.transport->rank == 0);
+        if (cb_parameters.report)
+            barrier->identity = cb_records_propose_identity(barrier->transport->rank == 0);
     }
     /* Acquire: until the count drops to zero, the progress engine owns the barrier. */
-    bool idle = atomic_load_explicit(&comm->barrier.outstanding, memory_order_acquire) == 0;
-    if (idle && comm->barrier.phase == CB_NEW)
-        comm->barrier.options = cb_front_options_of(comm);
+    bool idle = atomic_load_explicit(&comm->outstanding, memory_order_acquire) == 0;
+    if (idle && barrier->phase == CB_NEW)
+        read_keys(comm);
     if (idle)
         cb_comm_announce(comm);
 }
 
 void cb_comm_announce(cb_comm *comm)
 {
-    if (comm->announced || comm->barrier.phase != CB_STEADY)
+    if (comm->announced || comm->barrier.phase == CB_NEW || !comm->barrier.team)
         return;
     publish_plan(comm, &comm->barrier, "");
     comm->announced = true;
@@ -91,11 +97,12 @@ void cb_comm_announce(cb_comm *comm)
 
 void cb_comm_note_persistent(cb_comm *comm, const cb_barrier *persistent)
 {
-    if (comm->has_persistent)
+    if (comm->barrier.calls > 0)
         return;
-    comm->has_persistent = true;
-    if (comm->statistics.episodes == 0) {
+    if (!comm->has_persistent && persistent->team)
         publish_plan(comm, persistent, " (persistent)");
+    comm->has_persistent |= persistent->team != NULL;
+    if (persistent->has_identity && !comm->barrier.has_identity) {
         comm->barrier.identity = persistent->identity;
         comm->barrier.has_identity = true;
     }

@@ -34,11 +34,14 @@ static bool parse_seconds(const char *text, int *value)
 
 static bool parse_action(const char *text, int *value)
 {
-    *value = strcmp(text, "abort") == 0;
-    return *value || strcmp(text, "warn") == 0;
+    static const char *const names[] = {"warn", "abort", "abort_all"};
+    for (*value = CB_WARN; *value <= CB_ABORT_ALL; ++*value)
+        if (strcmp(text, names[*value]) == 0)
+            return true;
+    return false;
 }
 
-#define OPTION(name) "coll_barrier_" #name, offsetof(ls_options, name)
+#define OPTION(name) CB_PREFIX #name, offsetof(ls_options, name)
 const cb_option cb_option_table[CB_OPTION_COUNT] = {
     {OPTION(algorithm), "auto", LS_ALGORITHM_NAMES, "Barrier algorithm, at every level",
      ls_algorithm_find},
@@ -51,12 +54,11 @@ const cb_option cb_option_table[CB_OPTION_COUNT] = {
     {OPTION(wait), "auto", LS_WAIT_NAMES,
      "How to wait. auto spins on a core of its own and yields on a shared one", ls_wait_find},
     {OPTION(timeout), "0", "0 (off), or up to 2000000 seconds",
-     "Name the missing ranks when MPI_Barrier has waited this long", parse_seconds},
-    {OPTION(timeout_action), "warn", "warn, abort", "What follows a timeout", parse_action},
+     "Name the missing ranks when a barrier has waited this long", parse_seconds},
+    {OPTION(timeout_action), "warn", "warn, abort, abort_all",
+     "What follows a timeout. abort spares nonblocking and persistent barriers", parse_action},
     {OPTION(warmup), "32", "a whole number from 0 up",
-     "Barriers that a new communicator runs over messages before it gets shared "
-     "memory. MPI_COMM_WORLD and those with info keys start at once",
-     ls_parse_count},
+     "Has no effect: every communicator uses shared memory from its first barrier", ls_parse_count},
 };
 
 bool cb_options_set(cb_options *options, int option, const char *text)
@@ -73,4 +75,12 @@ bool cb_options_set(cb_options *options, int option, const char *text)
         snprintf(options->invalid_text, sizeof options->invalid_text, "%.31s", text);
     }
     return valid;
+}
+
+bool cb_options_agree(const cb_options *a, const cb_options *b)
+{
+    for (int option = 0; option < CB_AGREED_OPTIONS; option++)
+        if (cb_option_value(&a->values, option) != cb_option_value(&b->values, option))
+            return false;
+    return true;
 }

@@ -4,8 +4,13 @@
 
 #include "hybrid/setup/plan.h"
 
-/* Ranks must agree on all those before the warm-up. */
-enum { CB_TIMEOUT_ACTION = 6, CB_WARMUP, CB_OPTION_COUNT };
+#define CB_PREFIX "coll_barrier_"
+
+/* Rows of the table. Ranks must agree on all but the last. */
+enum { CB_TIMEOUT = 5, CB_TIMEOUT_ACTION, CB_AGREED_OPTIONS, CB_OPTION_COUNT };
+
+/* Values of timeout_action. */
+enum { CB_WARN, CB_ABORT, CB_ABORT_ALL };
 
 typedef struct {
     const char *key; /* the parameter's full name, which is also the info key */
@@ -31,5 +36,7 @@ static inline int cb_option_value(const ls_options *options, int option)
 
 /* Ignores white space around the text. If it is not valid, notes that and returns false. */
 bool cb_options_set(cb_options *options, int option, const char *text);
+
+bool cb_options_agree(const cb_options *a, const cb_options *b);
 
 #endif

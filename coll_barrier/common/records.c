@@ -52,8 +52,8 @@ static cb_record *append_for(const cb_barrier *barrier, const cb_statistics *sta
     if (!entry)
         return NULL;
     entry->identity = barrier->identity;
-    snprintf(entry->name, sizeof entry->name, "%s", cb_front_name_of(barrier->comm));
-    if (statistics->episodes > 0)
+    snprintf(entry->name, sizeof entry->name, "%s", cb_front_name_of(barrier->handle));
+    if (barrier->calls > 0)
         cb_barrier_describe(barrier, entry->plan);
     else
         snprintf(entry->plan, sizeof entry->plan, "persistent barriers only");
@@ -68,7 +68,7 @@ static cb_record *append_for(const cb_barrier *barrier, const cb_statistics *sta
 
 void cb_records_enter(const cb_barrier *barrier, const cb_statistics *statistics, bool freed)
 {
-    int64_t episodes = statistics->episodes + statistics->starts;
+    int64_t episodes = barrier->calls + statistics->starts;
     pthread_mutex_lock(&records_lock);
     if (!records.closed && barrier->has_identity && (records.entries || append(0))) {
         bool apart = !freed || episodes >= barrier->identity.episodes_for_an_entry;

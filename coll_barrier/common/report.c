@@ -4,8 +4,9 @@
 #include "coll_barrier/common/comm.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/say.h"
+#include "hybrid/setup/text.h"
 #include "shm_layer/clock.h"
-#include "shm_layer/segment.h"
+#include "shm_layer/region.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -80,7 +81,8 @@ static void gather_and_write(MPI_Comm world, const char *records, size_t bytes,
         cb_stop(true, "out of memory while writing the report");
     int *offsets = counts + ranks;
     char host[CB_HOST_SIZE] = "";
-    cb_front_host_of(world, cb_front_world_rank(), host, sizeof host);
+    gethostname(host, sizeof host - 1);
+    host[ls_short_host_length(host)] = '\0';
     PMPI_Gather(host, CB_HOST_SIZE, MPI_CHAR, job.hosts, CB_HOST_SIZE, MPI_CHAR, 0, world);
     PMPI_Gather(&units, 1, MPI_INT, counts, 1, MPI_INT, 0, world);
     size_t total = 0;

@@ -50,26 +50,22 @@ static ls_outcome poll_exchange(void *exchange)
     return ls_exchange_poll(exchange);
 }
 
-static ls_outcome reduce(cb_barrier *barrier, void *data, void *scratch, size_t bytes,
+static ls_outcome reduce(cb_barrier *barrier, int channel, void *data, void *scratch, size_t bytes,
                          ls_combine *combine)
 {
-    ls_exchange exchange = ls_exchange_reduce(barrier->transport, data, scratch, bytes, combine);
+    ls_exchange exchange =
+        ls_exchange_reduce(barrier->transport, channel, NULL, data, scratch, bytes, combine);
     ls_waiter waiter = cb_barrier_lone_waiter(barrier);
     return ls_wait(&waiter, (ls_condition){.poll = poll_exchange, .subject = &exchange});
 }
 
 enum { GROUP = CB_BATCH / 64 };
 
-static void merge_bits(void *into, const void *from, size_t bytes)
-{
-    (void)bytes;
-    *(uint64_t *)into |= *(const uint64_t *)from;
-}
-
 static ls_outcome compare_batch(cb_statistics *statistics, cb_barrier *barrier)
 {
     uint64_t long_waits = statistics->long_waits, scratch;
-    ls_outcome state = reduce(barrier, &long_waits, &scratch, sizeof long_waits, merge_bits);
+    ls_outcome state =
+        reduce(barrier, LS_CHANNEL_REDUCE, &long_waits, &scratch, sizeof long_waits, ls_combine_or);
     if (state != LS_DONE || !long_waits)
         return state;
 
@@ -82,7 +78,8 @@ static ls_outcome compare_batch(cb_statistics *statistics, cb_barrier *barrier)
         if (long_waits >> i / GROUP & 1)
             finishes[count++] =
                 cb_shortest_waits_of(statistics->waits ? statistics->waits[i] : 0, rank);
-    state = reduce(barrier, finishes, finishes + count, count * sizeof *finishes, merge_batches);
+    state = reduce(barrier, LS_CHANNEL_REDUCE + 1, finishes, finishes + count,
+                   count * sizeof *finishes, merge_batches);
     for (size_t i = 0; i < count && state == LS_DONE; i++)
         if (finishes[i].rank == rank)
             cb_lateness_add(&statistics->lateness, finishes[i]);
@@ -111,9 +108,9 @@ ls_outcome cb_statistics_keep_wait(cb_statistics *statistics, cb_barrier *barrie
     return state;
 }
 
-void cb_statistics_retire(cb_statistics *statistics)
+void cb_statistics_retire(cb_statistics *statistics, int64_t calls)
 {
-    cb_count(&cb_freed_statistics.episodes, statistics->episodes + statistics->starts);
+    cb_count(&cb_freed_statistics.starts, calls + statistics->starts);
     cb_count(&cb_freed_statistics.waited, statistics->waited);
     free(statistics->waits);
     statistics->waits = NULL;

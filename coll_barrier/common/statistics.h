@@ -22,8 +22,7 @@ typedef struct {
 
 typedef struct {
     /* Atomic only because MPI_T may read them from another thread. */
-    _Atomic int64_t episodes; /* of MPI_Barrier and MPI_Ibarrier, which never run at once */
-    _Atomic int64_t starts;   /* of persistent requests, which may */
+    _Atomic int64_t starts; /* of persistent requests, which may run at once */
     _Atomic int64_t waited;
     int64_t blocking_episodes;
     cb_lateness lateness;
@@ -36,18 +35,6 @@ extern atomic_bool cb_timing;
 static inline bool cb_waits_are_timed(void)
 {
     return atomic_load_explicit(&cb_timing, memory_order_relaxed);
-}
-
-/* For a counter with one writer at a time, which needs no locked instruction. */
-static inline void cb_count(_Atomic int64_t *counter, int64_t amount)
-{
-    atomic_store_explicit(counter, atomic_load_explicit(counter, memory_order_relaxed) + amount,
-                          memory_order_relaxed);
-}
-
-static inline void cb_statistics_add_episode(cb_statistics *statistics)
-{
-    cb_count(&statistics->episodes, 1);
 }
 
 static inline void cb_statistics_add_start(cb_statistics *statistics, bool threaded)
@@ -71,8 +58,8 @@ static inline ls_outcome cb_statistics_add_wait(cb_statistics *statistics, cb_ba
                : LS_DONE;
 }
 
-/* Adds the statistics to that of the freed communicators, and frees it. */
-void cb_statistics_retire(cb_statistics *statistics);
+/* Adds them to those of the freed communicators, whose calls all count as starts. */
+void cb_statistics_retire(cb_statistics *statistics, int64_t calls);
 extern cb_statistics cb_freed_statistics;
 
 cb_shortest_waits cb_shortest_waits_of(float wait, int rank);

@@ -1,12 +1,14 @@
 /* The entry points that Open MPI finds by name. */
-#include "coll_barrier/common/parameters.h"
+#include "coll_barrier/common/job.h"
 #include "coll_barrier/common/report.h"
 #include "coll_barrier/common/say.h"
+#include "coll_barrier/component/groups.h"
+#include "coll_barrier/component/info.h"
 #include "coll_barrier/component/operations.h"
 #include "coll_barrier/component/outranked.h"
 #include "coll_barrier/component/request_queue.h"
+#include "coll_barrier/component/send_hooks.h"
 #include "coll_barrier/component/startup.h"
-#include "coll_barrier/component/timeout.h"
 
 __attribute__((visibility("default"))) extern cb_ompi_component mca_coll_barrier_component;
 
@@ -14,7 +16,7 @@ static bool in_use;
 
 static int register_component(void)
 {
-    if (!cb_release_matches())
+    if (!cb_startup_takes_the_job())
         return OMPI_ERR_NOT_AVAILABLE;
     cb_parameters_register(&mca_coll_barrier_component.collm_version);
     cb_pvars_register(&mca_coll_barrier_component.collm_version);
@@ -31,8 +33,9 @@ static int close_component(void)
 {
     if (in_use) {
         cb_request_queue_close();
-        cb_timeout_close();
-        cb_report_close();
+        cb_send_hooks_remove();
+        cb_groups_close();
+        cb_job_close();
     }
     in_use = false;
     cb_parameters_free();
@@ -63,9 +66,8 @@ static int finalize(MPI_Comm self, int key, void *value, void *state)
     (void)self;
     (void)value;
     (void)state;
-    if (cb_parameters.report)
-        cb_report_finish(cb_outranked_by);
-    cb_timeout_release_comms();
+    cb_job_finalize(cb_outranked_by);
+    cb_groups_stop_caching();
     return PMPI_Comm_free_keyval(&key);
 }
 
@@ -82,22 +84,38 @@ static void arrange_finalize(void)
         cb_stop(true, "cannot arrange for a call in MPI_Finalize");
 }
 
+/* This rank may be absent from the next barrier, and must be able to say where it is. */
+static void on_timeout_key(ompi_communicator_t *comm, const char *value)
+{
+    cb_options options = cb_parameters.options;
+    if (!cb_options_set(&options, CB_TIMEOUT, value) || !options.values.timeout)
+        return;
+    cb_outranked_watch(comm);
+    if (comm == MPI_COMM_WORLD)
+        cb_groups_answer_searches();
+}
+
+static void begin_job(ompi_communicator_t *world)
+{
+    if (ompi_comm_size(world) > 1)
+        cb_groups_learn_job(cb_startup_check_peers(world));
+    if (cb_parameters.report)
+        cb_report_arrange(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
+    arrange_finalize();
+    cb_info_on_timeout_key = on_timeout_key;
+}
+
 static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int *priority)
 {
-    if (comm == &ompi_mpi_comm_world.comm) {
-        if (ompi_comm_size(comm) > 1)
-            cb_startup_check_peers(comm);
-        cb_timeout_use_world();
-        if (cb_parameters.report)
-            cb_report_arrange(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
-        arrange_finalize();
-    }
+    cb_send_hooks_install();
+    if (comm == &ompi_mpi_comm_world.comm)
+        begin_job(comm);
     /* Open MPI selects for MPI_COMM_SELF right after MPI_COMM_WORLD. */
     if (comm == &ompi_mpi_comm_self.comm && cb_front_world_size() > 1)
         cb_outranked_check(&ompi_mpi_comm_world.comm);
     if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2 || !cb_all_jobs_take_part(comm))
         return NULL;
-    *priority = cb_parameters.priority;
+    *priority = cb_registered_priority;
     return cb_module_new();
 }
 

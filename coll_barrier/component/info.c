@@ -1,8 +1,7 @@
 #include "coll_barrier/component/info.h"
 
-#include "coll_barrier/common/front.h"
-
 _Atomic unsigned cb_info_changes;
+void (*cb_info_on_timeout_key)(ompi_communicator_t *comm, const char *value);
 
 /* One pass that spares most communicators a search per key. */
 static bool mentions_us(opal_info_t *info)
@@ -26,9 +25,6 @@ unsigned cb_info_apply(opal_info_t *info, cb_options *options)
             cb_options_set(options, i, text);
         }
     }
-    /* Whoever sets a key means to use the communicator. */
-    if (found && !(found & 1U << CB_WARMUP))
-        options->values.warmup = 0;
     return found;
 }
 
@@ -36,11 +32,11 @@ unsigned cb_info_apply(opal_info_t *info, cb_options *options)
 static cb_ompi_text *note_change(opal_infosubscriber_t *comm, cb_ompi_text *key,
                                  cb_ompi_text *value)
 {
-    (void)comm;
-    (void)key;
     if (!value || !*value)
         return NULL;
     cb_info_changes++;
+    if (strcmp(key, cb_option_table[CB_TIMEOUT].key) == 0 && cb_info_on_timeout_key)
+        cb_info_on_timeout_key((ompi_communicator_t *)comm, value);
     return value;
 }
 
@@ -58,7 +54,7 @@ void cb_info_follow(ompi_communicator_t *comm, unsigned options)
 
 /* Subscribing would add 2% to MPI_Comm_dup, so the first communicator lends its list of
  * subscribers to all the others. */
-unsigned cb_info_expect_long_key(ompi_communicator_t *comm)
+static unsigned follow_long_key(ompi_communicator_t *comm)
 {
     static _Atomic(opal_list_t *) lent;
     if (!CB_OMPI_DROPS_LONG_KEYS)
@@ -77,7 +73,14 @@ unsigned cb_info_expect_long_key(ompi_communicator_t *comm)
     return 1U << CB_TIMEOUT_ACTION;
 }
 
-void cb_front_show_key(MPI_Comm comm, const char *key, const char *value)
+unsigned cb_info_follow_from_the_start(ompi_communicator_t *comm, bool with_timeout)
+{
+    unsigned timeout = with_timeout ? 1U << CB_TIMEOUT : 0;
+    cb_info_follow(comm, timeout);
+    return timeout | follow_long_key(comm);
+}
+
+void cb_info_show(ompi_communicator_t *comm, const char *key, const char *value)
 {
     if (!comm->super.s_info)
         comm->super.s_info = OBJ_NEW(opal_info_t);

@@ -19,8 +19,14 @@ static inline uint64_t cb_info_stamp(const ompi_communicator_t *comm)
     return keys << 32 | cb_info_changes;
 }
 
-/* Keeps the one key of 27 characters working through MPI_Comm_set_info. Call it at once.
- * Returns the options that it had to follow. */
-unsigned cb_info_expect_long_key(ompi_communicator_t *comm);
+/* Follows the one key of 27 characters, which MPI_Comm_set_info could otherwise drop, and if asked
+ * the timeout. Returns the options that it followed. */
+unsigned cb_info_follow_from_the_start(ompi_communicator_t *comm, bool with_timeout);
+
+/* Called as the timeout is set, where it is followed. The key does not show yet. */
+extern void (*cb_info_on_timeout_key)(ompi_communicator_t *comm, const char *value);
+
+/* Makes the key show in MPI_Comm_get_info. */
+void cb_info_show(ompi_communicator_t *comm, const char *key, const char *value);
 
 #endif

@@ -4,19 +4,20 @@
 
 #include "coll_barrier/common/comm.h"
 #include "coll_barrier/component/pml_transport.h"
+#include "coll_barrier/component/request_queue.h"
 
-typedef struct {
+typedef struct cb_handle {
     mca_coll_base_module_t super;
     uint64_t info_stamp;
-    unsigned followed_keys;
-    ompi_communicator_t *timeout_comm;
-    cb_transport transport;
     cb_comm comm;
+    cb_transport transport;
+    cb_call_queue queue;
+    unsigned followed_keys;
+    bool in_job;                  /* the job's placement holds all its ranks */
+    uint64_t persistent_requests; /* ever made */
+    /* The one below ours, for a tuning rule that hands the barrier to stock. */
+    mca_coll_base_module_barrier_fn_t stock_barrier;
+    mca_coll_base_module_t *stock_module;
 } cb_module;
-
-static inline cb_module *cb_module_of(cb_comm *comm)
-{
-    return (cb_module *)((char *)comm - offsetof(cb_module, comm));
-}
 
 #endif

@@ -17,6 +17,7 @@
 #include <ompi/mca/pml/pml.h>
 #include <ompi/proc/proc.h>
 #include <ompi/request/request.h>
+#include <ompi/runtime/params.h>
 #include <opal/mca/base/mca_base_pvar.h>
 #include <opal/runtime/opal_progress.h>
 
@@ -24,8 +25,10 @@
 
 #if OMPI_MAJOR_VERSION == 4
 #include "coll_barrier/component/ompi4.h"
-#else
+#elif OMPI_MAJOR_VERSION == 5
 #include "coll_barrier/component/ompi5.h"
+#else
+#include "coll_barrier/component/ompi6.h"
 #endif
 
 #endif

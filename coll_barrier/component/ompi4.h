@@ -5,6 +5,8 @@
 #pragma weak opal_value_t_class
 #pragma weak orte_process_info
 
+extern bool ompi_mpi_yield_when_idle; /* which no header declares */
+
 typedef mca_coll_base_component_2_0_0_t cb_ompi_component;
 typedef char cb_ompi_text;
 #define CB_OMPI_COLL_VERSION MCA_COLL_BASE_VERSION_2_0_0
@@ -15,7 +17,6 @@ typedef char cb_ompi_text;
 #define CB_OMPI_UINT32 OPAL_UINT32
 #define CB_OMPI_FAULT_TOLERANT false
 #define CB_OMPI_PROGRESS_FOUND_WORK() (opal_progress(), false)
-#define CB_OMPI_OWNS_HOST_NAMES true
 
 /* MPI_Comm_set_info files a key that nobody follows under a prefix, if it then still fits. */
 #define CB_OMPI_DROPS_LONG_KEYS true
@@ -32,3 +33,7 @@ static inline bool cb_ompi_info_get(opal_info_t *info, const char *key, char *va
     }
     return found && *value;
 }
+
+/* Open MPI itself installs a module's functions. */
+#define CB_OMPI_INSTALL(comm, module) ((void)(comm), (void)(module))
+#define CB_OMPI_UNINSTALL CB_OMPI_INSTALL

@@ -2,9 +2,12 @@
 #ifndef CB_OPERATIONS_H
 #define CB_OPERATIONS_H
 
+#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/component/ompi.h"
 
 void cb_parameters_register(const mca_base_component_t *component);
+cb_mca_source cb_registered_value;
+extern int cb_registered_priority; /* which MPI_T may change for later communicators */
 void cb_pvars_register(const mca_base_component_t *component);
 mca_coll_base_module_t *cb_module_new(void);
 int cb_ibarrier(ompi_communicator_t *comm, ompi_request_t **result, mca_coll_base_module_t *base);

@@ -1,8 +1,8 @@
 #include "coll_barrier/component/outranked.h"
 
-#include "coll_barrier/common/front.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/say.h"
+#include "coll_barrier/component/info.h"
 
 #include <pthread.h>
 
@@ -37,7 +37,7 @@ void cb_outranked_check(ompi_communicator_t *comm)
 {
     if (!find_rival(comm))
         return;
-    cb_front_show_key(comm, "coll_barrier_outranked_by", cb_outranked_by);
+    cb_info_show(comm, "coll_barrier_outranked_by", cb_outranked_by);
     if (cb_parameters.report || cb_parameters.options.values.timeout || cb_parameters.verbose)
         say_who_serves(comm);
 }

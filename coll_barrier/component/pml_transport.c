@@ -64,7 +64,7 @@ cb_transport cb_transport_fixed(ompi_communicator_t *comm)
 {
     _Static_assert(MPI_ANY_TAG - (LS_CHANNEL_COUNT - 1) >= -6, "out of free tags");
     cb_transport transport = on_tags_from(comm, MPI_ANY_TAG);
-    transport.tags[CB_SEQUENCE_BLOCKING] = MCA_COLL_BASE_TAG_BARRIER;
+    transport.tags[0] = MCA_COLL_BASE_TAG_BARRIER;
     return transport;
 }
 

@@ -2,11 +2,8 @@
 #ifndef CB_PML_TRANSPORT_H
 #define CB_PML_TRANSPORT_H
 
-#include "coll_barrier/common/barrier.h"
 #include "coll_barrier/component/ompi.h"
-
-/* The library's third sequence is free here. It enters_directly the search for absent ranks. */
-enum { CB_CHANNEL_NOTES = CB_SEQUENCE_COUNT };
+#include "hybrid/levels/transport.h"
 
 typedef struct {
     ls_transport base;

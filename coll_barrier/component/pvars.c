@@ -10,13 +10,14 @@ typedef struct {
 
 static void add_statistics(totals *sum, const cb_statistics *statistics)
 {
-    sum->episodes += statistics->episodes + statistics->starts;
+    sum->episodes += statistics->starts;
     sum->waited += statistics->waited;
 }
 
 static void add_comm(cb_comm *comm, void *sum)
 {
     add_statistics(sum, &comm->statistics);
+    ((totals *)sum)->episodes += comm->barrier.calls;
 }
 
 static totals add_up(void)

@@ -1,30 +1,34 @@
 /* MPI_Ibarrier and the persistent barrier. */
-#include "coll_barrier/common/records.h"
 #include "coll_barrier/component/info.h"
 #include "coll_barrier/component/module.h"
 #include "coll_barrier/component/operations.h"
-#include "coll_barrier/component/request_queue.h"
 
 #include <ompi/info/info.h>
 
 /* Persistent requests may be started in any order, so each is a barrier of its own. */
 typedef struct {
+    cb_call_queue queue;
     cb_barrier barrier;
     cb_transport transport;
-    cb_statistics *statistics;
+    cb_comm *owner;
 } persistent_state;
 
 static OBJ_CLASS_INSTANCE(cb_request, ompi_request_t, NULL, NULL);
+
+static void free_state(persistent_state *state)
+{
+    cb_comm_note_persistent(state->owner, &state->barrier);
+    cb_barrier_close(&state->barrier);
+    free(state);
+}
 
 static int free_request(ompi_request_t **handle)
 {
     cb_request *request = (cb_request *)*handle;
     if (!REQUEST_COMPLETE(*handle))
         return MPI_ERR_REQUEST;
-    if (request->super.req_persistent) {
-        cb_barrier_reset(request->barrier);
-        free(request->barrier);
-    }
+    if (request->super.req_persistent)
+        free_state((persistent_state *)request->queue);
     ompi_communicator_t *comm = request->super.req_mpi_object.comm;
     OMPI_REQUEST_FINI(*handle);
     OBJ_RELEASE(request);
@@ -53,14 +57,16 @@ static int start_persistent(size_t count, ompi_request_t **requests)
         cb_request *request = (cb_request *)requests[i];
         if (!REQUEST_COMPLETE(requests[i]))
             return MPI_ERR_REQUEST;
-        cb_statistics_add_start(((persistent_state *)request->barrier)->statistics,
-                                opal_using_threads());
+        persistent_state *state = (persistent_state *)request->queue;
+        cb_statistics_add_start(&state->owner->statistics, opal_using_threads());
+        if (state->barrier.calls == 1)
+            cb_comm_note_persistent(state->owner, &state->barrier);
         activate(request);
     }
     return OMPI_SUCCESS;
 }
 
-static cb_request *new_request(cb_barrier *barrier, bool persistent)
+static cb_request *new_request(ompi_communicator_t *comm, cb_call_queue *queue, bool persistent)
 {
     cb_request *request = OBJ_NEW(cb_request);
     if (!request)
@@ -72,63 +78,70 @@ static cb_request *new_request(cb_barrier *barrier, bool persistent)
     request->super.req_free = free_request;
     request->super.req_cancel = refuse_cancel;
     /* The user may free the communicator while the request lives. */
-    request->super.req_mpi_object.comm = barrier->comm;
-    OBJ_RETAIN(barrier->comm);
-    request->barrier = barrier;
+    request->super.req_mpi_object.comm = comm;
+    OBJ_RETAIN(comm);
+    request->queue = queue;
     return request;
 }
 
 int cb_ibarrier(ompi_communicator_t *comm, ompi_request_t **result, mca_coll_base_module_t *base)
 {
-    (void)comm;
-    cb_comm *owner = &((cb_module *)base)->comm;
-    cb_request *request = new_request(&owner->barrier, false);
+    cb_module *module = (cb_module *)base;
+    cb_request *request = new_request(comm, &module->queue, false);
     if (!request)
         return MPI_ERR_NO_MEM;
-    if (!owner->announced)
-        cb_comm_begin_call(owner);
-    owner->ready = NULL; /* the next MPI_Barrier must see this one through first */
-    cb_statistics_add_episode(&owner->statistics);
+    if (!module->comm.announced)
+        cb_comm_begin_call(&module->comm);
+    module->comm.ready = NULL; /* the next MPI_Barrier must see this one through first */
     *result = &request->super;
+    bool first = module->comm.barrier.calls == 0;
     activate(request);
+    if (first && !opal_using_threads())
+        cb_comm_announce(&module->comm);
     return OMPI_SUCCESS;
 }
 
-static ls_outcome poll_preparation(void *barrier)
+static ls_outcome poll_agreement(void *barrier)
 {
-    bool served;
-    return cb_barrier_prepare(barrier, &served);
+    return cb_barrier_agree(barrier);
 }
 
-/* MPI lets this call wait for the other ranks. Setting up now means that even the first start
- * needs no help from a rank that has gone off to compute. */
+/* Only a rank with a bad key waits, so that it can fail here. The others fail at their start. */
+static int join(cb_barrier *barrier)
+{
+    if (!barrier->options.invalid)
+        return cb_barrier_error(barrier, cb_barrier_join_early(barrier));
+    ls_waiter waiter = cb_barrier_lone_waiter(barrier);
+    ls_wait(&waiter, (ls_condition){.poll = poll_agreement, .subject = barrier});
+    return MPI_ERR_INFO_VALUE;
+}
+
+/* Like stock's, it draws its tags, and neither waits nor drives progress. */
 int cb_barrier_init(ompi_communicator_t *comm, struct ompi_info_t *info, ompi_request_t **result,
                     mca_coll_base_module_t *base)
 {
-    cb_comm *owner = &((cb_module *)base)->comm;
-    persistent_state *state = malloc(sizeof *state);
+    cb_module *module = (cb_module *)base;
+    persistent_state *state = calloc(1, sizeof *state);
     if (!state)
         return MPI_ERR_NO_MEM;
-    cb_comm_begin_call(owner);
     cb_barrier *barrier = &state->barrier;
-    state->statistics = &owner->statistics;
+    state->owner = &module->comm;
+    cb_comm_begin_call(state->owner);
     state->transport = cb_transport_private(comm);
-    cb_barrier_open(barrier, comm, &state->transport.base);
-    barrier->identity = cb_records_propose_identity(ompi_comm_rank(comm) == 0);
+    cb_barrier_open(barrier, module, &state->transport.base);
+    cb_call_queue_open(&state->queue, barrier, NULL);
+    barrier->serial = ++module->persistent_requests;
+    barrier->identity = state->owner->barrier.identity;
     cb_info_apply(comm->super.s_info, &barrier->options);
     cb_info_apply(info ? &info->super : NULL, &barrier->options);
-    barrier->options.values.warmup = 0;
 
-    ls_waiter waiter = cb_barrier_lone_waiter(barrier);
-    int error = cb_barrier_error(
-        barrier, ls_wait(&waiter, (ls_condition){.poll = poll_preparation, .subject = barrier}));
-    cb_request *request = error ? NULL : new_request(barrier, true);
+    int error = join(barrier);
+    cb_request *request = error ? NULL : new_request(comm, &state->queue, true);
     if (!request) {
-        cb_barrier_reset(barrier);
-        free(state);
+        free_state(state);
         return error ? error : MPI_ERR_NO_MEM;
     }
-    cb_comm_note_persistent(owner, barrier);
+    cb_comm_note_persistent(state->owner, barrier);
     *result = &request->super;
     return OMPI_SUCCESS;
 }

@@ -1,11 +1,15 @@
 #include "coll_barrier/component/request_queue.h"
 
+#include "shm_layer/clock.h"
+
 #include <pthread.h>
+
+#define TICK_INTERVAL LS_MILLISECOND
 
 /* The lock also stops a PML call that re-enters the progress engine from re-entering us. */
 static pthread_mutex_t queue_lock = PTHREAD_MUTEX_INITIALIZER;
 static bool locked_without_threads;
-static _Atomic(cb_barrier *) busy_barriers;
+static _Atomic(cb_call_queue *) busy_queues;
 static bool registered;
 
 static void lock(void)
@@ -34,62 +38,57 @@ static void unlock(void)
 }
 
 /* Relaxed: the lock orders the list. Only the idle check reads its head without the lock. */
-static cb_barrier *first_busy(void)
+static cb_call_queue *first_busy(void)
 {
-    return atomic_load_explicit(&busy_barriers, memory_order_relaxed);
+    return atomic_load_explicit(&busy_queues, memory_order_relaxed);
 }
 
-static void link_after(cb_barrier *previous, cb_barrier *barrier)
+static void link_after(cb_call_queue *previous, cb_call_queue *queue)
 {
     if (previous)
-        previous->next_busy = barrier;
+        previous->next_busy = queue;
     else
-        atomic_store_explicit(&busy_barriers, barrier, memory_order_relaxed);
+        atomic_store_explicit(&busy_queues, queue, memory_order_relaxed);
 }
 
-static void count_outstanding(cb_barrier *barrier, int change)
+static void count_outstanding(cb_call_queue *queue, int change)
 {
-    int count = atomic_load_explicit(&barrier->outstanding, memory_order_relaxed);
+    if (!queue->outstanding)
+        return;
+    int count = atomic_load_explicit(queue->outstanding, memory_order_relaxed);
     /* Release: at zero, MPI_Barrier takes the barrier over without the lock. */
-    atomic_store_explicit(&barrier->outstanding, count + change, memory_order_release);
+    atomic_store_explicit(queue->outstanding, count + change, memory_order_release);
 }
 
-static void announce(cb_request *request)
+static void keep_time(cb_call_queue *queue, bool ended)
 {
-    ls_sequence_arrive(cb_barrier_sequence(request->barrier, CB_SEQUENCE_NONBLOCKING));
-    request->announced = true;
-}
-
-static ls_outcome advance_first(cb_barrier *barrier)
-{
-    cb_request *request = barrier->first_request;
-    if (!request->announced) {
-        bool served;
-        ls_outcome state = cb_barrier_prepare(barrier, &served);
-        if (state != LS_DONE || served)
-            return state;
-        announce(request);
-        while (barrier->phase == CB_STEADY && (request = request->next))
-            announce(request);
+    cb_form form = queue->first->super.req_persistent ? CB_PERSISTENT : CB_NONBLOCKING;
+    int64_t now = ended ? 0 : ls_now();
+    if (ended) {
+        cb_timeout_end(queue->barrier->timeout, form);
+    } else if (now >= queue->next_tick) {
+        queue->next_tick = now + TICK_INTERVAL;
+        cb_timeout_tick(queue->barrier->timeout, form, queue->first->episode);
     }
-    return ls_sequence_poll(cb_barrier_sequence(barrier, CB_SEQUENCE_NONBLOCKING));
 }
 
-/* Returns false once the barrier has left the list. It may be gone by then: another thread can
+/* Returns false once the queue has left the list. It may be gone by then: another thread can
  * free a complete request, and the communicator with it. */
-static bool advance(cb_barrier *previous, cb_barrier *barrier, int *completed)
+static bool advance(cb_call_queue *previous, cb_call_queue *queue, bool in_progress, int *completed)
 {
     for (;;) {
-        ls_outcome state = advance_first(barrier);
+        ls_outcome state = cb_barrier_poll(queue->barrier, in_progress ? cb_front_progress : NULL);
+        if (queue->barrier->timeout && in_progress)
+            keep_time(queue, state <= LS_DONE);
         if (state > LS_DONE)
             return true;
-        cb_request *request = barrier->first_request;
+        cb_request *request = queue->first;
         bool last = !request->next;
-        request->super.req_status.MPI_ERROR = cb_barrier_error(barrier, state);
-        barrier->first_request = request->next;
+        request->super.req_status.MPI_ERROR = cb_barrier_error(queue->barrier, state);
+        queue->first = request->next;
         if (last)
-            link_after(previous, barrier->next_busy);
-        count_outstanding(barrier, -1);
+            link_after(previous, queue->next_busy);
+        count_outstanding(queue, -1);
         ompi_request_complete(&request->super, true);
         ++*completed;
         if (last)
@@ -102,10 +101,10 @@ static int progress(void)
     int completed = 0;
     if (!first_busy() || !try_lock())
         return completed;
-    for (cb_barrier *previous = NULL, *barrier = first_busy(), *next; barrier; barrier = next) {
-        next = barrier->next_busy;
-        if (advance(previous, barrier, &completed))
-            previous = barrier;
+    for (cb_call_queue *previous = NULL, *queue = first_busy(), *next; queue; queue = next) {
+        next = queue->next_busy;
+        if (advance(previous, queue, true, &completed))
+            previous = queue;
     }
     unlock();
     return completed;
@@ -113,25 +112,23 @@ static int progress(void)
 
 void cb_request_queue_start(cb_request *request)
 {
-    cb_barrier *barrier = request->barrier;
+    cb_call_queue *queue = request->queue;
     request->next = NULL;
-    request->announced = false;
     lock();
-    /* Announcing at once is what lets the others finish while we compute. */
-    if (barrier->phase == CB_STEADY)
-        announce(request);
+    request->episode = cb_count(&queue->barrier->calls, 1);
+    cb_barrier_start(queue->barrier);
     if (!registered)
         registered = opal_progress_register(progress) == OPAL_SUCCESS;
-    count_outstanding(barrier, 1);
-    if (barrier->first_request) {
-        barrier->last_request->next = request;
-        barrier->last_request = request;
+    count_outstanding(queue, 1);
+    if (queue->first) {
+        queue->last->next = request;
+        queue->last = request;
     } else {
-        barrier->first_request = barrier->last_request = request;
-        barrier->next_busy = first_busy();
-        link_after(NULL, barrier);
+        queue->first = queue->last = request;
+        queue->next_busy = first_busy();
+        link_after(NULL, queue);
         int completed = 0;
-        advance(NULL, barrier, &completed);
+        advance(NULL, queue, false, &completed);
     }
     unlock();
 }

@@ -7,12 +7,28 @@
 
 typedef struct cb_request {
     ompi_request_t super;
-    cb_barrier *barrier;
+    struct cb_call_queue *queue;
     struct cb_request *next;
-    bool announced; /* it has arrived in the barrier's nonblocking sequence */
+    int64_t episode;
 } cb_request;
 
-/* Never blocks. A barrier's requests complete in the order of their starts. */
+/* One barrier's requests, which complete in the order of their starts. */
+typedef struct cb_call_queue {
+    cb_barrier *barrier;
+    atomic_int *outstanding; /* optional; counts them */
+    cb_request *first, *last;
+    struct cb_call_queue *next_busy;
+    int64_t next_tick;
+} cb_call_queue;
+
+static inline void cb_call_queue_open(cb_call_queue *queue, cb_barrier *barrier,
+                                      atomic_int *outstanding)
+{
+    *queue = (cb_call_queue){.barrier = barrier, .outstanding = outstanding};
+}
+
+/* Never blocks, and drives no progress: a pending MPI_Comm_idup would draw its tags at another
+ * point than under stock. */
 void cb_request_queue_start(cb_request *request);
 
 void cb_request_queue_close(void);

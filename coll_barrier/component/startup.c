@@ -1,21 +1,32 @@
 #include "coll_barrier/component/startup.h"
 
 #include "coll_barrier/common/front.h"
+#include "coll_barrier/common/misspelling.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/say.h"
 #include "coll_barrier/component/fit.h"
 #include "coll_barrier/component/modex.h"
+#include "coll_barrier/component/operations.h"
+
+#include <dlfcn.h>
 
 static char parameter_fault[512];
 
 /* What decides whether a rank takes part at all. The agreement covers the rest. */
 static uint32_t own_signature;
 
-bool cb_release_matches(void)
+bool cb_startup_takes_the_job(void)
 {
+    const char *via = getenv("LOCKSTEP_VIA");
+    void (*stand_down)(void) = (void (*)(void))dlsym(RTLD_DEFAULT, "lockstep_preload_stand_down");
+    if (stand_down && via && strcmp(via, "preload") == 0)
+        return false;
     char difference[512];
-    if (cb_open_mpi_fits(difference, sizeof difference))
-        return true;
+    bool fits = cb_open_mpi_fits(difference, sizeof difference);
+    if (fits && stand_down)
+        stand_down();
+    if (fits || stand_down)
+        return fits;
     static bool said;
     const char *rank = getenv("PMIX_RANK");
     if (!said && (!rank || strcmp(rank, "0") == 0))
@@ -28,8 +39,8 @@ bool cb_release_matches(void)
 
 void cb_startup_publish(void)
 {
-    if (cb_parameters_read(parameter_fault, sizeof parameter_fault))
-        parameter_fault[0] = '\0';
+    cb_parameters_read(cb_registered_value, parameter_fault, sizeof parameter_fault);
+    cb_registered_priority = cb_parameters.priority;
     own_signature = (uint32_t)cb_parameters.priority << 1 | (cb_parameters.report != NULL);
     if (cb_parameters.priority >= 0)
         cb_modex_publish(own_signature);
@@ -48,6 +59,8 @@ static bool is_selected(const char *name)
 void cb_startup_check_parameters(void)
 {
     bool first = cb_front_world_rank() == 0;
+    if (first)
+        cb_warn_of_misspellings(true);
     if (*parameter_fault)
         cb_stop(first, "%s", parameter_fault);
     if (!is_selected("basic") || !is_selected("libnbc"))
@@ -58,20 +71,20 @@ void cb_startup_check_parameters(void)
 
 /* A rank that runs the stock barrier would never answer ours. Any mixture has a rank with the
  * component whose right neighbor lacks it, so one look per rank is enough. */
-void cb_startup_check_peers(ompi_communicator_t *world)
+bool cb_startup_check_peers(ompi_communicator_t *world)
 {
     int peer = (ompi_comm_rank(world) + 1) % ompi_comm_size(world);
     uint32_t signature = 0;
     cb_lookup found = cb_modex_look_up(world, peer, &signature);
     if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && signature == own_signature))
-        return;
-    char host[256];
-    cb_front_host_of(world, peer, host, sizeof host);
+        return found == CB_PUBLISHED;
+    const char *host = opal_get_proc_hostname(&ompi_comm_peer_lookup(world, peer)->super);
     if (found == CB_NOT_PUBLISHED)
-        cb_stop(true,
-                "the ranks disagree: rank %d (%s) runs without the component. Install it on "
-                "every host, and start every program of the job through lockstep-exec",
-                peer, host);
+        cb_stop(
+            true,
+            "the ranks disagree: rank %d (%s) runs without the component. Install it on "
+            "every host, and start every program of the job through lockstep-exec, by one route",
+            peer, host);
     cb_stop(true, "the ranks disagree on coll_barrier_%s: rank %d (%s) differs from rank %d",
             (signature ^ own_signature) & 1 ? "report" : "priority", peer, host,
             ompi_comm_rank(world));

@@ -4,15 +4,17 @@
 
 #include "coll_barrier/component/ompi.h"
 
-/* False, with a message, if the running Open MPI is not the build that we were compiled against. */
-bool cb_release_matches(void);
+/* False if the running Open MPI is not the build that we were compiled against, or if the user
+ * wants the preloaded layer. A layer that is there is told when it is not needed. */
+bool cb_startup_takes_the_job(void);
 
 /* Before the launcher's exchange. */
 void cb_startup_publish(void);
 
 /* These stop the job. */
 void cb_startup_check_parameters(void);
-void cb_startup_check_peers(ompi_communicator_t *world);
+/* Returns false if the launcher gave no way to check. */
+bool cb_startup_check_peers(ompi_communicator_t *world);
 
 /* A spawned or connected job may run without the component. The same on all ranks that have it. */
 bool cb_all_jobs_take_part(ompi_communicator_t *comm);

@@ -9,13 +9,8 @@
 #include <stddef.h>
 
 /* Each channel has a tag of its own, so nothing relies on the order of messages. Sequence k signals
- * on channel k. Two uses of one channel have a barrier between them, or carry no data. */
-typedef enum {
-    LS_CHANNEL_REDUCE = LS_MOST_SEQUENCES,
-    LS_CHANNEL_GATHER,
-    LS_CHANNEL_HANDLE,
-    LS_CHANNEL_COUNT
-} ls_channel;
+ * on channel k. Reductions that follow each other take the last two channels in turn. */
+enum { LS_CHANNEL_REDUCE = LS_MOST_SEQUENCES, LS_CHANNEL_COUNT = LS_CHANNEL_REDUCE + 2 };
 
 /* Room for any MPI's request handle, pointer or integer. */
 typedef struct {

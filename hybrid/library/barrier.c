@@ -1,7 +1,7 @@
 /* The life of a barrier, from its options to lockstep_free. */
 #include "hybrid/library/barrier.h"
 
-#include "shm_layer/clock.h"
+#include "hybrid/diagnosis/running_time.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,6 +43,7 @@ static int read_options(const lockstep_options *options, ls_options *parsed)
         return LOCKSTEP_ERR_RADIX;
     if (options->wait && !ls_wait_find(options->wait, &parsed->wait))
         return LOCKSTEP_ERR_WAIT;
+    parsed->timeout = options->timeout > 0; /* its length stays with the barrier */
     parsed->radix = options->radix;
     parsed->shm = !options->messages_only;
     return options->timeout >= 0 ? 0 : LOCKSTEP_ERR_ARGUMENT;
@@ -87,11 +88,12 @@ lockstep_barrier *ls_barrier_new(int threads, const lockstep_options *options)
 
 static bool within_timeout(void *context, int64_t waited)
 {
-    const ls_caller *caller = context;
-    lockstep_barrier *barrier = caller->barrier;
-    if (barrier->rank_calls && caller == barrier->callers[0])
-        barrier->rank_calls->answer(barrier);
-    return waited < barrier->timeout;
+    ls_caller *caller = context;
+    int64_t now = ls_running_time();
+    if (!caller->deadline)
+        caller->deadline =
+            now + caller->barrier->timeout - (waited < LS_MILLISECOND ? waited : LS_MILLISECOND);
+    return now < caller->deadline;
 }
 
 void ls_barrier_adopt(lockstep_barrier *barrier, ls_team *team)

@@ -12,6 +12,7 @@ typedef struct {
     lockstep_barrier *barrier;
     ls_member *member;
     int awaited_sequence;
+    int64_t deadline; /* in running time; 0 until the wait has been looked at */
     bool departure_due;
     bool decision_due;
     bool timed_out[LS_MOST_SEQUENCES];
@@ -25,10 +26,8 @@ typedef struct {
 
 /* The part that speaks MPI, behind pointers so that the rest links without it. */
 typedef struct {
-    void (*answer)(lockstep_barrier *);
-    void (*report_timeout)(lockstep_barrier *);
     /* Adds other ranks in order, and calls ls_add_absent_threads in our own rank's turn. */
-    void (*add_absent)(const ls_caller *, int thread, ls_absentees *);
+    int (*add_absent)(const ls_caller *, int thread, ls_absentees *);
     int (*release)(lockstep_barrier *);
 } ls_rank_calls;
 

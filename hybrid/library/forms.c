@@ -35,17 +35,13 @@ static int await(ls_caller *caller, int index)
 {
     const ls_sequence *sequence = &caller->member->sequences[index];
     caller->awaited_sequence = index;
+    caller->deadline = 0;
     ls_outcome state = LS_DONE;
     if (ls_sequence_busy(sequence))
         state = ls_wait(&caller->member->waiter,
                         (ls_condition){poll_awaited_sequence, caller, index, sequence->arrived});
     caller->timed_out[index] = state == LS_GAVE_UP;
-    if (state == LS_DONE)
-        return 0;
-    lockstep_barrier *barrier = caller->barrier;
-    if (state == LS_GAVE_UP && barrier->rank_calls && caller == barrier->callers[0])
-        barrier->rank_calls->report_timeout(barrier);
-    return ls_error_of(state);
+    return state == LS_DONE ? 0 : ls_error_of(state);
 }
 
 /* Polling once sends the first messages. Without any, it would only fetch a line too early. */
@@ -144,7 +140,8 @@ int lockstep_progress(lockstep_barrier *barrier, int thread)
     if (error)
         return error;
     const ls_caller *caller = barrier->callers[thread];
-    if (barrier->rank_calls && thread == 0)
-        barrier->rank_calls->answer(barrier);
+    const ls_callbacks *callbacks = &caller->member->waiter.callbacks;
+    if (callbacks->progress)
+        callbacks->progress(callbacks->context);
     return ls_error_of(ls_caller_advance(caller));
 }

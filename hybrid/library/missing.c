@@ -35,9 +35,9 @@ int lockstep_missing(lockstep_barrier *barrier, int thread, lockstep_participant
         return LOCKSTEP_ERR_ORDER;
     ls_absentees absentees = {missing, capacity, 0};
     if (barrier->rank_calls)
-        barrier->rank_calls->add_absent(caller, thread, &absentees);
+        error = barrier->rank_calls->add_absent(caller, thread, &absentees);
     else
         ls_add_absent_threads(caller, 0, thread, &absentees);
     *count = absentees.count;
-    return 0;
+    return error;
 }

@@ -61,18 +61,25 @@ void ls_mpi_transport_open(ls_mpi_transport *transport, MPI_Comm comm)
     MPI_Comm_size(comm, &transport->base.size);
 }
 
-ls_outcome ls_mpi_transport_take(ls_mpi_transport *transport, ls_message *message)
+/* Standard MPI has no other way than to probe for a message that never comes. */
+void ls_mpi_transport_progress(const ls_mpi_transport *transport)
 {
-    int found = 0;
-    MPI_Status status;
-    message->peer = -1;
-    int error = MPI_Iprobe(MPI_ANY_SOURCE, message->channel, transport->comm, &found, &status);
-    if (error != MPI_SUCCESS || !found)
-        return outcome_of(error);
-    message->peer = status.MPI_SOURCE;
-    transport->unreceived--;
-    return outcome_of(MPI_Recv(message->data, (int)message->bytes, MPI_BYTE, status.MPI_SOURCE,
-                               status.MPI_TAG, transport->comm, MPI_STATUS_IGNORE));
+    int found;
+    MPI_Iprobe(transport->base.rank, LS_CHANNEL_COUNT, transport->comm, &found, MPI_STATUS_IGNORE);
+}
+
+/* Only signals, which are empty, can be left over. */
+static ls_outcome discard_signals(ls_mpi_transport *transport)
+{
+    for (int found = 0;; transport->unreceived--) {
+        MPI_Status status;
+        int error = MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, transport->comm, &found, &status);
+        if (error == MPI_SUCCESS && found)
+            error = MPI_Recv(NULL, 0, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, transport->comm,
+                             MPI_STATUS_IGNORE);
+        if (error != MPI_SUCCESS || !found)
+            return outcome_of(error);
+    }
 }
 
 ls_outcome ls_mpi_transport_cancel(ls_mpi_transport *transport, ls_request *request)
@@ -92,14 +99,10 @@ ls_outcome ls_mpi_transport_cancel(ls_mpi_transport *transport, ls_request *requ
 
 ls_outcome ls_mpi_transport_drain(ls_mpi_transport *transport)
 {
-    char discarded[64]; /* only signals and notes on absence can be left over */
     long long in_flight = 0;
     ls_outcome state;
     do {
-        ls_message message = {.channel = MPI_ANY_TAG, .data = discarded, .bytes = sizeof discarded};
-        do
-            state = ls_mpi_transport_take(transport, &message);
-        while (state == LS_DONE && message.peer >= 0);
+        state = discard_signals(transport);
         if (state == LS_DONE)
             state = outcome_of(MPI_Allreduce(&transport->unreceived, &in_flight, 1, MPI_LONG_LONG,
                                              MPI_SUM, transport->comm));

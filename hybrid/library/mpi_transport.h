@@ -16,9 +16,8 @@ bool ls_mpi_is_running(void);
 
 void ls_mpi_transport_open(ls_mpi_transport *transport, MPI_Comm comm);
 
-/* Takes one message off a channel, or any channel for MPI_ANY_TAG, if there is one. The message
- * gives the buffer and gets the peer, or -1. Either way MPI makes progress. */
-ls_outcome ls_mpi_transport_take(ls_mpi_transport *transport, ls_message *message);
+/* One turn of MPI's progress engine. */
+void ls_mpi_transport_progress(const ls_mpi_transport *transport);
 
 /* Withdraws a receive that may be pending. */
 ls_outcome ls_mpi_transport_cancel(ls_mpi_transport *transport, ls_request *request);

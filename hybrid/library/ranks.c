@@ -7,10 +7,11 @@
 
 #include <stdlib.h>
 
+/* Peers may need our MPI to move their traffic before they can arrive. */
 static bool drive_mpi(void *context)
 {
     const ls_caller *caller = context;
-    ls_absence_answer(caller->barrier);
+    ls_mpi_transport_progress(&caller->barrier->ranks->transport);
     return false;
 }
 
@@ -57,29 +58,58 @@ static ls_outcome poll_setup(void *setup)
     return ls_setup_poll(setup);
 }
 
+static int learn_placement(ls_ranks *ranks, const ls_team_attributes *attributes)
+{
+    char host[MPI_MAX_PROCESSOR_NAME + 1] = "";
+    int length;
+    MPI_Get_processor_name(host, &length);
+    ls_setup *setup =
+        ls_setup_start(&(ls_setup_arguments){.transport = &ranks->transport.base,
+                                             .host = host,
+                                             .threads = attributes->threads,
+                                             .with_contacts = attributes->options.timeout,
+                                             .for_one_barrier = true});
+    if (!setup)
+        return LOCKSTEP_ERR_MEMORY;
+    /* It needs no callbacks: testing the requests drives MPI. */
+    ls_waiter waiter = ls_lone_waiter(attributes);
+    ls_outcome state = ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
+    ls_placement *placement = ls_setup_finish(setup);
+    if (!placement)
+        return ls_error_of(state);
+    ranks->group = ls_group_create(placement, placement->size, NULL, NULL);
+    ls_placement_release(placement);
+    return ranks->group ? 0 : LOCKSTEP_ERR_MEMORY;
+}
+
+/* Returns any rank's highest code on every rank. */
+static int highest(const ls_ranks *ranks, int code)
+{
+    int error = MPI_Allreduce(MPI_IN_PLACE, &code, 1, MPI_INT, MPI_MAX, ranks->transport.comm);
+    return error == MPI_SUCCESS ? code : LOCKSTEP_ERR_MPI;
+}
+
 static int form_team(lockstep_barrier *barrier, ls_team_attributes *attributes)
 {
     ls_ranks *ranks = barrier->ranks;
-    /* No callbacks yet: testing the setup's requests drives MPI. */
-    ls_waiter waiter = ls_lone_waiter(attributes);
+    int error = learn_placement(ranks, attributes), job_size = 0;
+    MPI_Comm_size(MPI_COMM_WORLD, &job_size);
     attributes->transport = &ranks->transport.base;
+    attributes->group = ranks->group;
     attributes->rank_neighbors = ranks->neighbors_only ? &ranks->neighbors : NULL;
     attributes->callbacks.progress = drive_mpi;
-    int job_size = 0;
-    MPI_Comm_size(MPI_COMM_WORLD, &job_size);
     attributes->part_of_job = attributes->transport->size < job_size;
-
-    char host_name[MPI_MAX_PROCESSOR_NAME + 1] = "";
-    int length;
-    MPI_Get_processor_name(host_name, &length);
-    ls_setup *setup = ls_setup_start(attributes, host_name);
-    if (!setup)
-        return LOCKSTEP_ERR_MEMORY;
-    ls_outcome state = ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
-    ls_team *team = ls_setup_finish(setup, &ranks->locals);
-    if (team)
+    if (!error && !ls_slot_take(&ranks->slot, attributes, 1, NULL, NULL))
+        error = LOCKSTEP_ERR_MEMORY;
+    bool some_lack_a_slot =
+        highest(ranks, !error && !ranks->slot.head && ranks->group->locals.count > 1);
+    ls_team *team =
+        error ? NULL : ls_team_create(attributes, some_lack_a_slot ? NULL : &ranks->slot.level);
+    if (team) {
         ls_barrier_adopt(barrier, team);
-    return ls_error_of(state);
+        error = attributes->options.timeout ? ls_absence_watch(barrier) : 0;
+    }
+    return highest(ranks, error || team ? error : LOCKSTEP_ERR_MEMORY);
 }
 
 static int check_thread_level(int threads)
@@ -92,8 +122,7 @@ static int check_thread_level(int threads)
 static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *options,
                     lockstep_barrier **barrier)
 {
-    static const ls_rank_calls calls = {ls_absence_answer, ls_absence_report_timeout,
-                                        ls_absence_add_absent, ls_ranks_release};
+    static const ls_rank_calls calls = {ls_absence_add_absent, ls_ranks_release};
     *barrier = ls_barrier_new(threads, options);
     if (!*barrier)
         return LOCKSTEP_ERR_MEMORY;

@@ -2,31 +2,24 @@
 #ifndef LS_RANKS_H
 #define LS_RANKS_H
 
-#include "hybrid/diagnosis/send_queue.h"
+#include "hybrid/diagnosis/answers.h"
 #include "hybrid/library/barrier.h"
 #include "hybrid/library/mpi_transport.h"
-
-/* The latest episode of each sequence that all of a rank's threads have announced. */
-typedef struct {
-    ls_episode episodes[LS_MOST_SEQUENCES];
-    int32_t known;
-    int32_t wants_reply;
-} ls_arrival_note;
+#include "hybrid/setup/slot.h"
 
 typedef struct ls_ranks {
     ls_mpi_transport transport;
     bool neighbors_only;
     ls_peers neighbors;
-    ls_peers locals;
-    ls_send_queue send_queue;
-    ls_arrival_note told;   /* what we last sent to everyone */
-    ls_arrival_note *heard; /* per rank, from the first note on */
+    ls_group *group;
+    ls_slot slot;
+    ls_watched watched; /* with a timeout, if a search may have to ask */
 } ls_ranks;
 
-/* census.c: who has arrived, among the ranks that only messages reach. */
-void ls_absence_answer(lockstep_barrier *barrier);
-void ls_absence_report_timeout(lockstep_barrier *barrier);
-void ls_absence_add_absent(const ls_caller *caller, int thread, ls_absentees *absentees);
+/* absent_ranks.c: for a barrier with a timeout. */
+int ls_absence_watch(lockstep_barrier *barrier);
+void ls_absence_unwatch(ls_ranks *ranks);
+int ls_absence_add_absent(const ls_caller *caller, int thread, ls_absentees *absentees);
 
 /* teardown.c: releasing is collective, and ends with deleting, which is local. */
 int ls_ranks_release(lockstep_barrier *barrier);

@@ -8,10 +8,10 @@ void ls_ranks_delete(ls_ranks *ranks)
 {
     if (!ranks)
         return;
-    ls_send_queue_abandon(&ranks->send_queue);
+    ls_absence_unwatch(ranks);
     free(ranks->neighbors.list);
-    free(ranks->locals.list);
-    free(ranks->heard);
+    ls_slot_leave(&ranks->slot, ranks->group);
+    ls_group_release(ranks->group);
     free(ranks);
 }
 
@@ -60,8 +60,6 @@ int ls_ranks_release(lockstep_barrier *barrier)
         state = ls_mpi_transport_drain(&ranks->transport);
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_SIGNAL);
-    while (state == LS_DONE && !ls_send_queue_tidy(&ranks->send_queue, &ranks->transport.base))
-        continue;
     if (state == LS_DONE)
         MPI_Comm_free(&ranks->transport.comm);
     ls_ranks_delete(ranks);

@@ -40,7 +40,7 @@ static int create(int threads, neighbor_finder *find, const void *topology,
         error = find_all_neighbors(barrier, &options, find, topology);
     attributes.thread_neighbors = barrier->thread_neighbors;
     attributes.oversubscribed = threads > ls_binding_of_caller().cpus;
-    ls_team *team = error ? NULL : ls_team_create(&attributes, NULL, (ls_segment){0});
+    ls_team *team = error ? NULL : ls_team_create(&attributes, NULL);
     if (!team) {
         ls_barrier_delete(barrier);
         return error ? error : LOCKSTEP_ERR_MEMORY;

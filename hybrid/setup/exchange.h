@@ -1,35 +1,35 @@
-/* The two collectives that set-up needs. Both can be resumed, because MPI_Ibarrier may not
- * block, and both are barriers themselves. They take ceil(log2 n) rounds. */
+/* The reduction that set-up, the agreement and the report need. It can be resumed, because
+ * MPI_Ibarrier may not block, and it is a barrier itself. It takes ceil(log2 n) rounds. */
 #ifndef LS_EXCHANGE_H
 #define LS_EXCHANGE_H
 
 #include "hybrid/levels/transport.h"
+#include "schedule/peers.h"
 
 /* Must be commutative and must not mind meeting a contribution twice, as a maximum does not. */
 typedef void ls_combine(void *into, const void *from, size_t bytes);
 
 typedef struct {
     ls_transport *transport;
-    char *data;
+    const ls_peers *among;
+    void *data;
     void *scratch;
     size_t bytes;
-    ls_combine *combine; /* NULL when gathering */
+    ls_combine *combine;
     int64_t distance;
+    int channel;
     bool posted;
     ls_request requests[2];
 } ls_exchange;
 
-/* Leaves the combination of everyone's data in place. Scratch is as large as the data. */
-ls_exchange ls_exchange_reduce(ls_transport *transport, void *data, void *scratch, size_t bytes,
-                               ls_combine *combine);
-
-/* Records has room for one per rank and starts with our own. Record i ends up as that of rank
- * (own + i) mod n. */
-ls_exchange ls_exchange_gather(ls_transport *transport, void *records, size_t record_bytes);
+/* Leaves the combination of everyone's data in place. Scratch is as large as the data. Among is
+ * NULL for all ranks. */
+ls_exchange ls_exchange_reduce(ls_transport *transport, int channel, const ls_peers *among,
+                               void *data, void *scratch, size_t bytes, ls_combine *combine);
 
 ls_outcome ls_exchange_poll(ls_exchange *exchange);
 
-/* The element-wise maximum of int32_t. */
-ls_combine ls_combine_max;
+/* The element-wise maximum of uint32_t, and the bitwise or. */
+ls_combine ls_combine_max, ls_combine_or;
 
 #endif

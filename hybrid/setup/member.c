@@ -24,7 +24,7 @@ static const struct {
 typedef struct {
     const ls_levels *levels;
     const ls_team_attributes *attributes;
-    const ls_placement *placement;
+    const ls_group *group;
     int thread;
     bool remote; /* an episode needs messages, from this rank or from its leader */
     ls_wakeups *wakeups;
@@ -53,8 +53,8 @@ static bool find_local_neighbors(const context *at, ls_peers *local)
     const ls_peers *neighbors = at->attributes->rank_neighbors;
     *local = (ls_peers){calloc((size_t)neighbors->count + 1, sizeof(int)), 0};
     for (int i = 0; local->list && i < neighbors->count; i++)
-        local->list[local->count++] = ls_peers_find(&at->placement->locals, neighbors->list[i]);
-    ls_peers_tidy(local, at->placement->local_index);
+        local->list[local->count++] = ls_peers_find(&at->group->locals, neighbors->list[i]);
+    ls_peers_tidy(local, at->group->local_index);
     return local->list != NULL;
 }
 
@@ -83,9 +83,10 @@ static bool open_threads(const context *at, ls_sequence *sequence, int index, st
 
 static bool open_node(const context *at, ls_sequence *sequence, int index, stacking kind)
 {
-    ls_membership in = {&at->levels->node, at->placement->local_index};
+    ls_membership in = {&at->levels->node, at->group->local_index};
     /* The whole node must decide alike, so the launcher's hint, which is per rank, has no say. */
-    bool relays = index == 0 && at->attributes->always_blocks && !at->placement->oversubscribed;
+    bool relays =
+        index == 0 && at->attributes->always_blocks && !at->group->placement->oversubscribed;
     ls_shm_style style = {.relays = relays, .wakeups = at->wakeups};
     if (at->remote && kind != NEIGHBORS)
         style.role = in.self == 0 && at->thread == 0 ? LS_ROLE_LEADER : LS_ROLE_FOLLOWER;
@@ -131,23 +132,21 @@ ls_waiter ls_lone_waiter(const ls_team_attributes *attributes)
 static ls_waiter make_waiter(const context *at)
 {
     const ls_levels *levels = at->levels;
-    const ls_placement *placement = at->placement;
+    const ls_placement *placement = at->group ? at->group->placement : NULL;
     ls_waiter waiter = ls_lone_waiter(at->attributes);
     if (at->thread != 0)
         waiter.callbacks = (ls_callbacks){0};
-    waiter.known_oversubscribed = waiter.contention.present = levels->oversubscribed;
-    /* Under a quota the cores look idle, and the scheduler's counts show nothing. */
-    int busy_threads = placement ? placement->local_threads : at->attributes->threads;
-    if (waiter.mode == LS_WAIT_AUTO && !levels->oversubscribed && busy_threads > ls_cpu_quota())
-        waiter.mode = LS_WAIT_YIELD;
+    waiter.known_oversubscribed = waiter.contention.present = levels->plan.oversubscribed;
+    waiter.mode = (ls_wait_mode)levels->plan.wait;
 
     waiter.wakeups = at->wakeups;
     if (ls_level_used(&levels->threads))
         waiter.memberships[0] = (ls_membership){&levels->threads, at->thread};
     bool in_node = placement && ls_level_used(&levels->node);
     if (in_node && at->thread == 0)
-        waiter.memberships[1] = (ls_membership){&levels->node, placement->local_index};
-    bool hidden_threads = in_node && placement->threaded && !placement->bindings_differ;
+        waiter.memberships[1] = (ls_membership){&levels->node, at->group->local_index};
+    bool hidden_threads =
+        in_node && placement->local_threads > placement->local_count && !placement->bindings_differ;
     waiter.levels_show_all = !at->remote && !hidden_threads && !at->attributes->part_of_job;
     waiter.peers_forward = at->remote || stacking_of(at, 0) == THROUGH_THREAD_0 ||
                            uses(&levels->threads, 0, LS_PROTOCOL_FLAGS) ||
@@ -157,13 +156,13 @@ static ls_waiter make_waiter(const context *at)
 }
 
 bool ls_member_open(ls_member *member, int thread, const ls_levels *levels,
-                    const ls_team_attributes *attributes, const ls_placement *placement)
+                    const ls_team_attributes *attributes)
 {
     bool in_node = ls_level_used(&levels->node);
     bool led = in_node && !attributes->rank_neighbors && levels->plan.scale.nodes > 1;
     context at = {levels,
                   attributes,
-                  placement,
+                  attributes->group,
                   thread,
                   led || levels->messages.count > 0,
                   in_node ? levels->node.wakeups : levels->threads.wakeups};

@@ -3,11 +3,12 @@
 #define LS_MEMBER_H
 
 #include "hybrid/levels/sequence.h"
-#include "hybrid/setup/placement.h"
+#include "hybrid/setup/group.h"
 
 /* What a front says of the barrier that it wants. */
 typedef struct {
-    ls_transport *transport; /* NULL for threads alone */
+    ls_transport *transport; /* this and the group are NULL for threads alone */
+    ls_group *group;
     ls_options options;
     int threads;
     int sequences;
@@ -25,7 +26,6 @@ typedef struct {
 /* What a rank's threads have in common. A level that is not used has no participants. */
 typedef struct {
     ls_plan plan;
-    bool oversubscribed;
     ls_level threads;
     ls_level node;
     ls_schedule messages;
@@ -39,7 +39,7 @@ typedef struct {
 
 /* Fills in a zeroed member. Returns false when out of memory. */
 bool ls_member_open(ls_member *member, int thread, const ls_levels *levels,
-                    const ls_team_attributes *attributes, const ls_placement *placement);
+                    const ls_team_attributes *attributes);
 
 /* Also for a member that is zeroed or half open. */
 void ls_member_close(ls_member *member, int sequences);

@@ -14,7 +14,7 @@ typedef struct {
     int wait;    /* an ls_wait_mode */
     int timeout; /* milliseconds */
     int timeout_action;
-    int warmup;
+    int warmup; /* accepted, and has no effect */
     int thread_algorithm;
     const ls_tuning *tuning; /* may be NULL */
 } ls_options;

@@ -1,149 +1,136 @@
 #include "hybrid/setup/placement.h"
 
-#include "hybrid/setup/text.h"
+#include "shm_layer/topology/grouping.h"
 
-#include <stdio.h>
+#include <sched.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* Tells apart machines that all call themselves localhost. */
-static char boot_id[40];
-
-/* At load, because later the program may have no descriptor to spare. */
-__attribute__((constructor)) static void read_boot_id(void)
+ls_local_rank *ls_placement_local(const ls_placement *placement, int rank)
 {
-    FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
-    if (!file)
-        return;
-    if (!fgets(boot_id, sizeof boot_id, file))
-        boot_id[0] = '\0';
-    fclose(file);
+    int low = 0, high = placement->local_count - 1;
+    while (low < high) {
+        int middle = (low + high) / 2;
+        if (placement->locals[middle]->rank < rank)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return placement->locals[low]->rank == rank ? placement->locals[low] : NULL;
 }
 
-ls_location ls_location_of_caller(const char *host_name, int threads)
+const char *ls_placement_host_of(const ls_placement *placement, int rank)
 {
-    uint64_t kernel = ls_hash(LS_HASH_START, boot_id, strlen(boot_id));
-    uint64_t host = ls_hash(LS_HASH_START, host_name, strlen(host_name));
-    return (ls_location){kernel << 32 | (uint32_t)(host ^ host >> 32), ls_binding_of_caller(),
-                         threads < UINT16_MAX ? (uint16_t)threads : UINT16_MAX};
+    int node = ls_node_of(placement, rank);
+    if (node == placement->node)
+        return placement->host;
+    return placement->contacts ? placement->contacts[node].host : "unknown";
+}
+
+static void add_to(ls_node_entry *sum, int threads, uint16_t first_cpu, uint16_t last_cpu)
+{
+    sum->threads += threads;
+    sum->first_cpu = first_cpu < sum->first_cpu ? first_cpu : sum->first_cpu;
+    sum->last_cpu = last_cpu > sum->last_cpu ? last_cpu : sum->last_cpu;
+}
+
+ls_node_entry ls_placement_sum_node(const ls_placement *placement, uint32_t kernel)
+{
+    ls_node_entry sum = {.kernel = kernel, .first_cpu = UINT16_MAX};
+    for (int i = 0; i < placement->local_count; i++) {
+        const ls_local_rank *local = placement->locals[i];
+        add_to(&sum, local->threads, local->binding.first_cpu, local->binding.last_cpu);
+    }
+    return sum;
 }
 
 /* Containers on one machine each believe that they own its cores. */
-static bool overfill_one_machine(const ls_location *locations, int size)
+static bool overfills_one_machine(const ls_placement *placement, ls_node_entry sum)
 {
-    int first_cpu = UINT16_MAX, last_cpu = 0;
-    int64_t threads = 0;
-    for (const ls_location *location = locations; location < locations + size; location++) {
-        if (location->node >> 32 != locations->node >> 32)
-            return false;
-        first_cpu =
-            location->binding.first_cpu < first_cpu ? location->binding.first_cpu : first_cpu;
-        last_cpu = location->binding.last_cpu > last_cpu ? location->binding.last_cpu : last_cpu;
-        threads += location->threads;
-    }
-    return threads > last_cpu - first_cpu + 1;
-}
-
-/* A rank under a sort key. */
-typedef struct {
-    uint64_t key;
-    int rank;
-} entry;
-
-static int compare_entries(const void *left, const void *right)
-{
-    const entry *a = left, *b = right;
-    if (a->key != b->key)
-        return a->key < b->key ? -1 : 1;
-    return (a->rank > b->rank) - (a->rank < b->rank);
-}
-
-static int run_length(const entry *entries, int first, int count)
-{
-    int end = first + 1;
-    while (end < count && entries[end].key == entries[first].key)
-        end++;
-    return end - first;
-}
-
-static const ls_location *location_of(const ls_location *locations, int peer, int rank, int size)
-{
-    return &locations[peer >= rank ? peer - rank : peer - rank + size];
-}
-
-static bool find_nodes(ls_placement *placement, const ls_location *locations, int rank,
-                       entry *entries)
-{
-    ls_scale *scale = &placement->scale;
-    for (int peer = 0; peer < scale->ranks; peer++)
-        entries[peer] = (entry){location_of(locations, peer, rank, scale->ranks)->node, peer};
-    qsort(entries, (size_t)scale->ranks, sizeof *entries, compare_entries);
-    for (int first = 0, count; first < scale->ranks; first += count) {
-        count = run_length(entries, first, scale->ranks);
-        placement->leaders.list[scale->nodes++] = entries[first].rank;
-        if (count > scale->most_ranks_per_node)
-            scale->most_ranks_per_node = count;
-    }
-    placement->leaders.count = scale->nodes;
-    ls_peers_tidy(&placement->leaders, -1);
-
-    size_t most = (size_t)scale->most_ranks_per_node;
-    placement->locals.list = calloc(most + 1, sizeof(int));
-    placement->local_bindings = calloc(most + 1, sizeof(ls_binding));
-    return placement->locals.list && placement->local_bindings;
-}
-
-static void find_locals(ls_placement *placement, const ls_location *locations, int rank,
-                        entry *entries)
-{
-    int size = placement->scale.ranks, count = 0;
-    for (int peer = 0; peer < size; peer++) {
-        const ls_location *location = location_of(locations, peer, rank, size);
-        if (location->node != locations[0].node)
+    for (int node = 0; node < placement->nodes; node++) {
+        if (node == placement->node)
             continue;
-        if (peer == rank)
-            placement->local_index = count;
-        placement->locals.list[count] = peer;
-        placement->local_bindings[count] = location->binding;
-        placement->local_threads += location->threads;
-        entries[count++] =
-            (entry){(uint64_t)location->binding.first_cpu << 16 | location->binding.last_cpu, peer};
+        const ls_node_entry *other = &placement->node_table[node];
+        if (other->kernel != sum.kernel)
+            return false;
+        add_to(&sum, other->threads, other->first_cpu, other->last_cpu);
     }
-    placement->locals.count = count;
-    placement->threaded = placement->local_threads > count;
+    return sum.threads > sum.last_cpu - sum.first_cpu + 1;
+}
+
+static int by_binding(const void *left, const void *right)
+{
+    ls_binding a = ((const ls_local_rank *)left)->binding;
+    ls_binding b = ((const ls_local_rank *)right)->binding;
+    return a.first_cpu != b.first_cpu ? a.first_cpu - b.first_cpu : a.last_cpu - b.last_cpu;
+}
+
+bool ls_placement_count_cores(ls_placement *placement, uint32_t kernel)
+{
+    int count = placement->local_count;
+    ls_local_rank *sorted = calloc((size_t)count, sizeof *sorted);
+    if (!sorted)
+        return false;
+    for (int i = 0; i < count; i++) {
+        sorted[i].binding = placement->locals[i]->binding;
+        sorted[i].threads = placement->locals[i]->threads;
+    }
+    qsort(sorted, (size_t)count, sizeof *sorted, by_binding);
+
+    ls_node_entry node = ls_placement_sum_node(placement, kernel);
+    placement->local_threads = node.threads;
+    placement->oversubscribed = placement->cores_short = overfills_one_machine(placement, node);
     placement->bindings_differ = true;
-
-    qsort(entries, (size_t)count, sizeof *entries, compare_entries);
-    for (int first = 0, sharers; first < count; first += sharers) {
-        sharers = run_length(entries, first, count);
-        int threads = 0;
-        for (int i = first; i < first + sharers; i++)
-            threads += location_of(locations, entries[i].rank, rank, size)->threads;
-        placement->oversubscribed |=
-            threads > location_of(locations, entries[first].rank, rank, size)->binding.cpus;
-        placement->bindings_differ &= sharers == 1;
+    for (int i = 0, threads = 0; i < count; i++) {
+        bool shared = i > 0 && by_binding(&sorted[i - 1], &sorted[i]) == 0;
+        threads = (shared ? threads : 0) + sorted[i].threads;
+        placement->oversubscribed |= threads > sorted[i].binding.cpus;
+        placement->bindings_differ &= !shared;
     }
+    free(sorted);
+    return true;
 }
 
-bool ls_placement_survey(ls_placement *placement, const ls_location *locations, int rank, int size)
+static void fill_in_localities(ls_placement *placement)
 {
-    *placement = (ls_placement){.scale = {.ranks = size, .shm_possible = true},
-                                .leaders.list = calloc((size_t)size, sizeof(int))};
-    placement->oversubscribed = placement->scale.cores_short =
-        overfill_one_machine(locations, size);
-    entry *entries = calloc((size_t)size, sizeof *entries);
-    bool surveyed =
-        entries && placement->leaders.list && find_nodes(placement, locations, rank, entries);
-    if (surveyed)
-        find_locals(placement, locations, rank, entries);
-    free(entries);
-    return surveyed;
+    int count = placement->local_count;
+    ls_binding *bindings = calloc((size_t)count, sizeof *bindings);
+    ls_locality *localities = calloc((size_t)count, sizeof *localities);
+    if (bindings && localities) {
+        for (int i = 0; i < count; i++)
+            bindings[i] = placement->locals[i]->binding;
+        ls_localities_on_this_machine(bindings, count, localities);
+        for (int i = 0; i < count; i++)
+            placement->locals[i]->locality = localities[i];
+    }
+    free(bindings);
+    free(localities);
 }
 
-void ls_placement_free(ls_placement *placement)
+void ls_placement_find_localities(ls_placement *placement)
 {
-    free(placement->leaders.list);
-    free(placement->locals.list);
-    free(placement->local_bindings);
-    *placement = (ls_placement){0};
+    enum { UNKNOWN, LOADING, KNOWN };
+    ls_word *state = &placement->locals[0]->localities_state;
+    if (atomic_compare_exchange_strong(state, &(uint32_t){UNKNOWN}, LOADING)) {
+        fill_in_localities(placement);
+        ls_word_publish(state, KNOWN);
+    }
+    while (!ls_word_reached(state, KNOWN))
+        sched_yield();
+}
+
+ls_placement *ls_placement_retain(ls_placement *placement)
+{
+    placement->references++;
+    return placement;
+}
+
+void ls_placement_release(ls_placement *placement)
+{
+    if (!placement || --placement->references > 0)
+        return;
+    ls_region_close(&placement->region);
+    free(placement->locals);
+    free(placement->private_record);
+    free(placement->private_tables);
+    free(placement);
 }

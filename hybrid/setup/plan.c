@@ -1,5 +1,6 @@
 #include "hybrid/setup/plan.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static const char *const wait_names[] = {"auto", "spin", "yield", "sleep"};
@@ -13,11 +14,6 @@ bool ls_wait_find(const char *name, int *mode)
         }
     }
     return false;
-}
-
-const char *ls_wait_name(ls_wait_mode mode)
-{
-    return wait_names[mode];
 }
 
 int ls_counter_tree_radix(ls_level_plan level)
@@ -57,7 +53,7 @@ static int first_given(int specific, int general)
 }
 
 /* A rule is one measured combination, so it applies whole or not at all. */
-static ls_options with_tuning(const ls_options *options, ls_scale scale)
+static ls_options with_tuning(const ls_options *options, ls_scale scale, bool *stock)
 {
     ls_options tuned = *options;
     bool left_open = options->algorithm == LS_ALGORITHM_AUTO &&
@@ -67,7 +63,9 @@ static ls_options with_tuning(const ls_options *options, ls_scale scale)
         left_open && options->tuning
             ? ls_tuning_match(options->tuning, scale.nodes, scale.most_ranks_per_node)
             : NULL;
-    if (rule) {
+    /* Stock has no timeout. */
+    *stock = rule && rule->stock && !options->timeout;
+    if (rule && !rule->stock) {
         tuned.algorithm = rule->algorithm;
         tuned.shm = rule->shm;
         tuned.radix = rule->radix;
@@ -77,9 +75,13 @@ static ls_options with_tuning(const ls_options *options, ls_scale scale)
 
 ls_plan ls_plan_for(const ls_options *options, ls_scale scale)
 {
-    ls_options wanted = with_tuning(options, scale);
+    bool stock;
+    ls_options wanted = with_tuning(options, scale, &stock);
     ls_level_plan in_memory = {LS_ALGORITHM_tree, 0};
-    ls_plan plan = {.scale = scale, .shm = wanted.shm && scale.shm_possible};
+    ls_plan plan = {.scale = scale,
+                    .shm = wanted.shm && scale.shm_possible,
+                    .wait = wanted.wait,
+                    .stock = stock};
     plan.threads =
         settle(first_given(wanted.thread_algorithm, wanted.algorithm), wanted.radix, in_memory);
     plan.node =
@@ -88,4 +90,32 @@ ls_plan ls_plan_for(const ls_options *options, ls_scale scale)
         settle(wanted.algorithm, wanted.radix,
                automatic_messages(plan.shm ? scale.nodes : scale.ranks, scale.cores_short));
     return plan;
+}
+
+static void describe_level(char text[static 48], bool used, ls_level_plan level)
+{
+    const char *name = used ? ls_algorithms[level.algorithm].name : "none";
+    if (used && level.radix)
+        snprintf(text, 48, "%s/%d", name, level.radix);
+    else
+        snprintf(text, 48, "%s", name);
+}
+
+void ls_plan_describe(const ls_plan *plan, char *text, size_t size)
+{
+    bool in_memory = plan->shm && plan->scale.most_ranks_per_node > 1;
+    bool over_messages = !plan->shm || plan->scale.nodes > 1;
+    char node[48], messages[48], nodes[24] = "";
+    describe_level(node, in_memory, plan->node);
+    describe_level(messages, over_messages, plan->messages);
+    if (plan->scale.nodes > 0)
+        snprintf(nodes, sizeof nodes, " nodes=%d", plan->scale.nodes);
+    const char *guess = plan->wait != LS_WAIT_AUTO ? ""
+                        : plan->oversubscribed     ? "(yield)"
+                                                   : "(spin)";
+    if (plan->stock)
+        snprintf(text, size, "ranks=%d%s stock", plan->scale.ranks, nodes);
+    else
+        snprintf(text, size, "ranks=%d%s levels=%d shm=%s p2p=%s wait=%s%s", plan->scale.ranks,
+                 nodes, in_memory + over_messages, node, messages, wait_names[plan->wait], guess);
 }

@@ -8,7 +8,6 @@
 #define LS_WAIT_NAMES "auto, spin, yield, sleep"
 
 bool ls_wait_find(const char *name, int *mode);
-const char *ls_wait_name(ls_wait_mode mode);
 
 typedef struct {
     int algorithm;
@@ -23,18 +22,25 @@ typedef struct {
     int ranks;
     int nodes; /* 0 if not known */
     int most_ranks_per_node;
-    bool shm_possible;
-    bool cores_short; /* all ranks are on one machine, and outnumber its CPUs */
+    int shm_possible;
+    int cores_short; /* all ranks are on one machine, and outnumber its CPUs */
 } ls_scale;
 
+/* All ints, so that two can be compared as bytes. */
 typedef struct {
     ls_scale scale;
-    bool shm;
+    int shm;
+    int wait;
+    int oversubscribed; /* the first guess, which every wait may revise */
+    int stock;          /* a tuning rule leaves the blocking barrier to the MPI */
     ls_level_plan threads;
     ls_level_plan node;
     ls_level_plan messages;
 } ls_plan;
 
 ls_plan ls_plan_for(const ls_options *options, ls_scale scale);
+
+/* The ranks' levels, algorithms and wait as key=value words. */
+void ls_plan_describe(const ls_plan *plan, char *text, size_t size);
 
 #endif

@@ -1,19 +1,29 @@
-/* Forms a team, collectively and without blocking: the ranks learn where the others are, each
- * node's leader offers a segment, and all agree on whether shared memory could be had. */
+/* Learns a placement, collectively and without blocking. The ranks of a node meet through the
+ * operating system, all ranks learn who the leaders are, and the leaders fill in the tables. If any
+ * node cannot share memory, every rank becomes a node of its own. */
 #ifndef LS_SETUP_H
 #define LS_SETUP_H
 
-#include "hybrid/setup/team.h"
+#include "hybrid/levels/transport.h"
+#include "hybrid/setup/placement.h"
+
+typedef struct {
+    ls_transport *transport;
+    const char *host;
+    uint64_t process;
+    int threads;
+    bool with_contacts;
+    bool for_one_barrier; /* the region need not grow, so it keeps no descriptor */
+} ls_setup_arguments;
 
 typedef struct ls_setup ls_setup;
 
-/* What the attributes points to must outlive the setup. Returns NULL when out of memory. */
-ls_setup *ls_setup_start(const ls_team_attributes *attributes, const char *host_name);
+/* Returns NULL when out of memory. */
+ls_setup *ls_setup_start(const ls_setup_arguments *arguments);
 
 ls_outcome ls_setup_poll(ls_setup *setup);
 
-/* Frees the setup and returns the team, or NULL if polling failed. If locals is not NULL it
- * receives the ranks of our node. */
-ls_team *ls_setup_finish(ls_setup *setup, ls_peers *locals);
+/* Frees the set-up. Returns the placement, or NULL unless polling ended well. */
+ls_placement *ls_setup_finish(ls_setup *setup);
 
 #endif

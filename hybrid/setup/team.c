@@ -2,118 +2,113 @@
 
 #include "schedule/neighbors.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
-static ls_level_layout lay_out_level(const ls_team_attributes *attributes, int participants,
-                                     int algorithm, bool neighbors_only)
+ls_level_layout ls_team_lay_out(const ls_team_attributes *attributes, const ls_shape *shape,
+                                ls_level_plan plan, bool neighbors_only)
 {
-    ls_level_layout layout = {.participants = participants, .sequences = attributes->sequences};
+    ls_level_layout layout = {
+        .participants = shape->participants, .sequences = attributes->sequences, .shape = shape};
     for (int sequence = 0; sequence < attributes->sequences; sequence++) {
         if (neighbors_only)
             layout.protocols[sequence] = LS_PROTOCOL_FLAGS;
         else if (sequence >= attributes->first_split_sequence || attributes->rank_neighbors)
             layout.protocols[sequence] = LS_PROTOCOL_COUNTER_TREE;
         else
-            layout.protocols[sequence] = ls_algorithms[algorithm].protocol;
+            layout.protocols[sequence] = ls_algorithms[plan.algorithm].protocol;
     }
     return layout;
 }
 
-ls_level_layout ls_team_node_layout(const ls_team_attributes *attributes,
-                                    const ls_placement *placement)
-{
-    ls_plan plan = ls_plan_for(&attributes->options, placement->scale);
-    return lay_out_level(attributes, placement->locals.count, plan.node.algorithm,
-                         attributes->rank_neighbors);
-}
-
 static bool open_thread_level(ls_team *team, const ls_team_attributes *attributes)
 {
+    ls_level_plan plan = team->levels.plan.threads;
+    team->thread_shape = ls_shape_create(NULL, attributes->threads, ls_counter_tree_radix(plan));
+    if (!team->thread_shape)
+        return false;
     ls_level_layout layout =
-        lay_out_level(attributes, attributes->threads, team->levels.plan.threads.algorithm,
-                      attributes->thread_neighbors);
-    ls_shape *shape =
-        ls_shape_plain(attributes->threads, ls_counter_tree_radix(team->levels.plan.threads));
-    void *memory = shape ? ls_allocate_lines(ls_level_bytes(&layout, shape)) : NULL;
-    if (memory) {
-        ls_level_format(memory, &layout, shape);
-        team->levels.threads = ls_level_open(memory, &layout);
-    }
-    free(shape);
-    return memory != NULL;
+        ls_team_lay_out(attributes, team->thread_shape, plan, attributes->thread_neighbors);
+    void *memory = ls_allocate_lines(ls_level_bytes(&layout));
+    if (!memory)
+        return false;
+    ls_level_format(memory, &layout);
+    team->levels.threads = ls_level_open(memory, &layout);
+    return true;
 }
 
-static bool schedule_remote_neighbors(ls_team *team, const ls_peers *neighbors,
-                                      const ls_placement *placement)
+static bool schedule_remote_neighbors(ls_levels *levels, const ls_team_attributes *attributes)
 {
+    const ls_peers *neighbors = attributes->rank_neighbors;
     ls_peers remote = {calloc((size_t)neighbors->count + 1, sizeof(int)), 0};
     if (!remote.list)
         return false;
     for (int i = 0; i < neighbors->count; i++)
-        if (!team->segment.base || ls_peers_find(&placement->locals, neighbors->list[i]) < 0)
+        if (!ls_level_used(&levels->node) ||
+            ls_peers_find(&attributes->group->locals, neighbors->list[i]) < 0)
             remote.list[remote.count++] = neighbors->list[i];
-    bool built = ls_neighbors_schedule(&remote, &team->levels.messages);
+    bool built = ls_neighbors_schedule(&remote, &levels->messages);
     free(remote.list);
     return built;
 }
 
-static bool schedule_messages(ls_team *team, const ls_team_attributes *attributes,
-                              const ls_placement *placement)
+static bool schedule_messages(ls_levels *levels, const ls_team_attributes *attributes)
 {
     if (attributes->rank_neighbors)
-        return schedule_remote_neighbors(team, attributes->rank_neighbors, placement);
-    ls_level_plan level = team->levels.plan.messages;
+        return schedule_remote_neighbors(levels, attributes);
+    ls_level_plan level = levels->plan.messages;
     ls_position at = {attributes->transport->rank, attributes->transport->size, level.radix};
-    if (!team->levels.plan.shm)
-        return ls_algorithm_schedule(level.algorithm, at, &team->levels.messages);
+    if (!levels->plan.shm)
+        return ls_algorithm_schedule(level.algorithm, at, &levels->messages);
 
-    const ls_peers *leaders = &placement->leaders;
+    const ls_peers *leaders = &attributes->group->leaders;
     at = (ls_position){ls_peers_find(leaders, at.self), leaders->count, level.radix};
-    if (at.self < 0)
+    if (at.self < 0 || at.size == 1)
         return true;
-    bool built = ls_algorithm_schedule(level.algorithm, at, &team->levels.messages);
-    for (int i = 0; i < team->levels.messages.count; i++)
-        team->levels.messages.moves[i].peer = leaders->list[team->levels.messages.moves[i].peer];
+    bool built = ls_algorithm_schedule(level.algorithm, at, &levels->messages);
+    for (int i = 0; i < levels->messages.count; i++)
+        levels->messages.moves[i].peer = leaders->list[levels->messages.moves[i].peer];
     return built;
 }
 
 static bool populate(ls_team *team, const ls_team_attributes *attributes,
-                     const ls_placement *placement)
+                     const ls_node_memory *node)
 {
-    if (placement && team->segment.base) {
-        ls_level_layout layout = ls_team_node_layout(attributes, placement);
-        team->levels.node = ls_level_open(team->segment.base, &layout);
-    }
-    if (attributes->threads > 1 && !open_thread_level(team, attributes))
-        return false;
-    if (attributes->transport && !schedule_messages(team, attributes, placement))
-        return false;
-    team->member_bytes =
-        ls_whole_lines(sizeof(ls_member) + (size_t)attributes->sequences * sizeof(ls_sequence));
-    team->members = ls_allocate_lines((size_t)attributes->threads * team->member_bytes);
-    bool opened = team->members != NULL;
+    const ls_group *group = attributes->group;
+    ls_levels *levels = &team->levels;
+    ls_scale scale = group ? group->scale : (ls_scale){.ranks = 1};
+    scale.shm_possible &= node != NULL;
+    levels->plan = ls_plan_for(&attributes->options, scale);
+    levels->plan.oversubscribed =
+        attributes->oversubscribed || (group && group->placement->oversubscribed);
+    /* Under a quota the cores look idle, and the scheduler's counts show nothing. */
+    int busy_threads = group ? group->placement->local_threads : attributes->threads;
+    if (levels->plan.wait == LS_WAIT_AUTO && !levels->plan.oversubscribed &&
+        busy_threads > ls_cpu_quota())
+        levels->plan.wait = LS_WAIT_YIELD;
+    if (levels->plan.shm && node && node->memory)
+        levels->node = ls_level_open(node->memory, &node->layout);
+    bool opened = (attributes->threads == 1 || open_thread_level(team, attributes)) &&
+                  (!group || schedule_messages(levels, attributes));
     for (int thread = 0; opened && thread < attributes->threads; thread++)
-        opened = ls_member_open(ls_team_member(team, thread), thread, &team->levels, attributes,
-                                placement);
+        opened = ls_member_open(ls_team_member(team, thread), thread, levels, attributes);
     return opened;
 }
 
-ls_team *ls_team_create(const ls_team_attributes *attributes, const ls_placement *placement,
-                        ls_segment segment)
+ls_team *ls_team_create(const ls_team_attributes *attributes, const ls_node_memory *node)
 {
-    ls_team *team = ls_allocate_lines(sizeof *team);
-    if (!team) {
-        ls_segment_detach(&segment);
+    size_t own_bytes = ls_whole_lines(sizeof(ls_team));
+    size_t member_bytes =
+        ls_whole_lines(sizeof(ls_member) + (size_t)attributes->sequences * sizeof(ls_sequence));
+    size_t bytes = own_bytes + (size_t)attributes->threads * member_bytes;
+    /* Only threads need lines of their own, and aligning is slow. */
+    ls_team *team = attributes->threads > 1 ? ls_allocate_lines(bytes) : calloc(1, bytes);
+    if (!team)
         return NULL;
-    }
-    *team = (ls_team){
-        .threads = attributes->threads, .sequences = attributes->sequences, .segment = segment};
-    ls_scale flat = {.ranks = attributes->transport ? attributes->transport->size : 1};
-    team->levels.plan = ls_plan_for(&attributes->options, placement ? placement->scale : flat);
-    team->levels.oversubscribed =
-        attributes->oversubscribed || (placement && placement->oversubscribed);
-    if (populate(team, attributes, placement))
+    team->threads = attributes->threads;
+    team->sequences = attributes->sequences;
+    team->members = (char *)team + own_bytes;
+    team->member_bytes = member_bytes;
+    if (populate(team, attributes, node))
         return team;
     ls_team_destroy(team);
     return NULL;
@@ -123,38 +118,10 @@ void ls_team_destroy(ls_team *team)
 {
     if (!team)
         return;
-    for (int thread = 0; team->members && thread < team->threads; thread++)
+    for (int thread = 0; thread < team->threads; thread++)
         ls_member_close(ls_team_member(team, thread), team->sequences);
-    free(team->members);
-    free(team->levels.threads.wakeups); /* the start of the level's memory */
+    free(team->levels.threads.protocol_memory[0]); /* the start of the level's memory */
+    free(team->thread_shape);
     ls_schedule_free(&team->levels.messages);
-    ls_segment_detach(&team->segment);
     free(team);
-}
-
-static void describe_level(char text[static 48], bool used, ls_level_plan level)
-{
-    const char *name = used ? ls_algorithms[level.algorithm].name : "none";
-    if (used && level.radix)
-        snprintf(text, 48, "%s/%d", name, level.radix);
-    else
-        snprintf(text, 48, "%s", name);
-}
-
-void ls_team_describe(const ls_team *team, char *text, size_t size)
-{
-    bool in_memory = team->levels.plan.shm && team->levels.plan.scale.most_ranks_per_node > 1;
-    bool over_messages = !team->levels.plan.shm || team->levels.plan.scale.nodes > 1;
-    char node[48], messages[48], nodes[24] = "";
-    describe_level(node, in_memory, team->levels.plan.node);
-    describe_level(messages, over_messages, team->levels.plan.messages);
-    if (team->levels.plan.scale.nodes > 0)
-        snprintf(nodes, sizeof nodes, " nodes=%d", team->levels.plan.scale.nodes);
-    ls_wait_mode mode = ls_team_member(team, 0)->waiter.mode;
-    const char *expected = mode != LS_WAIT_AUTO          ? ""
-                           : team->levels.oversubscribed ? "(yield)"
-                                                         : "(spin)";
-    snprintf(text, size, "ranks=%d%s levels=%d shm=%s p2p=%s wait=%s%s",
-             team->levels.plan.scale.ranks, nodes, in_memory + over_messages, node, messages,
-             ls_wait_name(mode), expected);
 }

@@ -44,3 +44,9 @@ uint64_t ls_hash(uint64_t hash, const void *data, size_t bytes)
         hash = (hash ^ *byte) * UINT64_C(0x100000001b3);
     return hash;
 }
+
+int ls_short_host_length(const char *host)
+{
+    bool is_address = !host[strspn(host, "0123456789.")];
+    return (int)strcspn(host, is_address ? "" : ".");
+}

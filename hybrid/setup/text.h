@@ -19,4 +19,15 @@ char *ls_trim(char *text);
 #define LS_HASH_START UINT64_C(0xcbf29ce484222325)
 uint64_t ls_hash(uint64_t hash, const void *data, size_t bytes);
 
+/* Adds a number to a hash, in one step. */
+static inline uint64_t ls_mix(uint64_t hash, uint64_t number)
+{
+    hash = (hash ^ number) * UINT64_C(0x9e3779b97f4a7c15) + 1;
+    hash = (hash ^ hash >> 32) * UINT64_C(0xd6e8feb86659fd93);
+    return hash ^ hash >> 32;
+}
+
+/* The length of a host's name without its domain. */
+int ls_short_host_length(const char *host);
+
 #endif

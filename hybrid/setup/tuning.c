@@ -14,15 +14,18 @@ static const char *next_field(char **rest, const char *separator)
 }
 
 /* Returns what is wrong, or NULL. */
-static const char *parse_rule(char *text, ls_rule *rule)
+static const char *parse_rule(char *text, bool knows_stock, ls_rule *rule)
 {
     if (!ls_parse_count(next_field(&text, "x"), &rule->nodes) || rule->nodes < 1 ||
         !ls_parse_count(next_field(&text, ":"), &rule->ranks_per_node) || rule->ranks_per_node < 1)
         return "it must start with NODESxRANKS, as in 4x16";
     const char *transport = next_field(&text, ":");
+    rule->stock = knows_stock && !text && strcmp(transport, "stock") == 0;
+    if (rule->stock)
+        return NULL;
     rule->shm = strcmp(transport, "shm") == 0;
     if (!rule->shm && strcmp(transport, "p2p") != 0)
-        return "the transport must be shm or p2p";
+        return "the transport must be shm or p2p, or in format v2 the word stock alone";
     if (!ls_algorithm_find(next_field(&text, ":"), &rule->algorithm))
         return "the algorithm must be one of " LS_ALGORITHM_NAMES;
     if (!ls_parse_count(next_field(&text, ":"), &rule->radix) || !ls_radix_valid(rule->radix) ||
@@ -34,8 +37,10 @@ static const char *parse_rule(char *text, ls_rule *rule)
 static bool parse_rules(char *text, ls_tuning *tuning, char *fault, size_t fault_size)
 {
     const char *version = next_field(&text, ",");
-    if (strcmp(version, "v1") != 0) {
-        snprintf(fault, fault_size, "its format is \"%s\", and this release reads v1", version);
+    bool knows_stock = strcmp(version, "v2") == 0;
+    if (!knows_stock && strcmp(version, "v1") != 0) {
+        snprintf(fault, fault_size, "its format is \"%s\", and this release reads v1 and v2",
+                 version);
         return false;
     }
     for (char *rule; (rule = strsep(&text, ","));) {
@@ -44,7 +49,7 @@ static bool parse_rules(char *text, ls_tuning *tuning, char *fault, size_t fault
             continue;
         char as_written[64];
         snprintf(as_written, sizeof as_written, "%s", rule);
-        const char *wrong = parse_rule(rule, &tuning->rules[tuning->count++]);
+        const char *wrong = parse_rule(rule, knows_stock, &tuning->rules[tuning->count++]);
         if (wrong) {
             snprintf(fault, fault_size, "rule %d, \"%s\": %s", tuning->count, as_written, wrong);
             return false;
@@ -88,7 +93,8 @@ const ls_rule *ls_tuning_match(const ls_tuning *tuning, int nodes, int ranks_per
         const ls_rule *rule = &tuning->rules[i];
         double across = factor_between(nodes, rule->nodes);
         double within = factor_between(ranks_per_node, rule->ranks_per_node);
-        if ((nodes == 1) != (rule->nodes == 1) || across > 2 || within > 2)
+        if ((nodes == 1) != (rule->nodes == 1) ||
+            (ranks_per_node == 1) != (rule->ranks_per_node == 1) || across > 2 || within > 2)
             continue;
         if (!nearest || across * within < least) {
             nearest = rule;

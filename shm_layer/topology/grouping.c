@@ -8,11 +8,11 @@
 #include <string.h>
 
 typedef struct {
-    ls_shape *shape;
-    hwloc_obj_t *homes; /* per participant: the smallest object that holds its binding */
-    int *open;          /* a stack of the vertices that have no parent yet */
-    int open_count;
-    int radix;
+    hwloc_obj_t *homes; /* per binding: the smallest object that holds it */
+    int count;
+    ls_locality *localities;
+    uint16_t next_order;
+    uint16_t last_domain;
 } grouping;
 
 static hwloc_obj_t home_of(hwloc_topology_t topology, ls_binding binding)
@@ -24,51 +24,38 @@ static hwloc_obj_t home_of(hwloc_topology_t topology, ls_binding binding)
     return hwloc_get_common_ancestor_obj(topology, first, last);
 }
 
-static void join_from(grouping *state, int first)
-{
-    if (state->open_count - first < 2)
-        return;
-    state->open[first] =
-        ls_shape_join(state->shape, state->open + first, state->open_count - first, state->radix);
-    state->open_count = first + 1;
-}
-
 /* A line is slow to leave a last-level cache, a NUMA node or a package, so only one signal
  * may leave each. Smaller objects, such as a core with its threads, only set the order. */
 static bool is_boundary(hwloc_obj_t object)
 {
     return object->type == HWLOC_OBJ_L3CACHE || object->type == HWLOC_OBJ_PACKAGE ||
-           object->memory_arity > 0 || !object->parent;
+           object->memory_arity > 0;
 }
 
-static void group_under(grouping *state, hwloc_obj_t object)
+static void locate_under(grouping *state, hwloc_obj_t object, ls_locality path, int depth)
 {
-    int first = state->open_count;
+    if (is_boundary(object) && depth < LS_DOMAIN_DEPTH)
+        path.domains[depth++] = ++state->last_domain;
     for (unsigned child = 0; child < object->arity; child++)
-        group_under(state, object->children[child]);
-    for (int i = 0; i < state->shape->participants; i++)
-        if (state->homes[i] == object)
-            state->open[state->open_count++] = i;
-    if (is_boundary(object))
-        join_from(state, first);
+        locate_under(state, object->children[child], path, depth);
+    for (int i = 0; i < state->count; i++) {
+        if (state->homes[i] == object) {
+            path.order = state->next_order++;
+            state->localities[i] = path;
+        }
+    }
 }
 
-ls_shape *ls_shape_on_topology(hwloc_topology_t topology, const ls_binding *bindings,
-                               int participants, int radix)
+void ls_localities_on_topology(hwloc_topology_t topology, const ls_binding *bindings, int count,
+                               ls_locality *localities)
 {
-    grouping state = {.homes = calloc((size_t)participants, sizeof(hwloc_obj_t)),
-                      .open = calloc((size_t)participants, sizeof(int)),
-                      .radix = radix};
-    if (state.homes && state.open)
-        state.shape = ls_shape_new(participants);
-    if (state.shape) {
-        for (int i = 0; i < participants; i++)
-            state.homes[i] = home_of(topology, bindings[i]);
-        group_under(&state, hwloc_get_root_obj(topology));
-    }
+    grouping state = {calloc((size_t)count, sizeof(hwloc_obj_t)), count, localities, 0, 0};
+    if (!state.homes)
+        return;
+    for (int i = 0; i < count; i++)
+        state.homes[i] = home_of(topology, bindings[i]);
+    locate_under(&state, hwloc_get_root_obj(topology), (ls_locality){0}, 0);
     free(state.homes);
-    free(state.open);
-    return state.shape;
 }
 
 static hwloc_topology_t machine;
@@ -113,13 +100,12 @@ static bool all_alike(const ls_binding *bindings, int participants)
     return true;
 }
 
-ls_shape *ls_shape_on_this_machine(const ls_binding *bindings, int participants, int radix)
+void ls_localities_on_this_machine(const ls_binding *bindings, int count, ls_locality *localities)
 {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
-    if (participants > radix && !all_alike(bindings, participants)) {
-        pthread_once(&once, load_machine);
-        if (machine)
-            return ls_shape_on_topology(machine, bindings, participants, radix);
-    }
-    return ls_shape_plain(participants, radix);
+    if (all_alike(bindings, count))
+        return;
+    pthread_once(&once, load_machine);
+    if (machine)
+        ls_localities_on_topology(machine, bindings, count, localities);
 }

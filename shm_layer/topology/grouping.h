@@ -1,17 +1,19 @@
-/* Shapes that follow the hardware: shared caches, NUMA nodes and packages. */
+/* Where bindings lie in the hardware: in which shared cache, NUMA node and package. */
 #ifndef LS_GROUPING_H
 #define LS_GROUPING_H
 
 #include "shm_layer/topology/binding.h"
 #include "shm_layer/topology/shape.h"
 
+#include <stdbool.h>
+
 struct hwloc_topology;
 
-/* Both return NULL when out of memory. */
-ls_shape *ls_shape_on_topology(struct hwloc_topology *topology, const ls_binding *bindings,
-                               int participants, int radix);
+/* Both fill in one zeroed locality per binding, and leave them alone if they fail. */
+void ls_localities_on_topology(struct hwloc_topology *topology, const ls_binding *bindings,
+                               int count, ls_locality *localities);
 
-/* Loads this machine's topology once, and only if the participants need more than one counter. */
-ls_shape *ls_shape_on_this_machine(const ls_binding *bindings, int participants, int radix);
+/* Loads this machine's topology, which takes milliseconds, unless the bindings are all alike. */
+void ls_localities_on_this_machine(const ls_binding *bindings, int count, ls_locality *localities);
 
 #endif

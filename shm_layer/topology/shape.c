@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-ls_shape *ls_shape_new(int participants)
+static ls_shape *new_shape(int participants)
 {
     /* Every counter has two children or more, so there are fewer counters than participants. */
     ls_shape *shape = malloc(sizeof *shape + 2 * (size_t)participants * sizeof(ls_vertex));
@@ -27,7 +27,9 @@ static int add_counter(ls_shape *shape, const int *children, int count)
     return counter;
 }
 
-int ls_shape_join(ls_shape *shape, int *vertices, int count, int radix)
+/* Puts the vertices under an even tree, keeping neighbors in the list together. Returns the top
+ * vertex and overwrites the list. */
+static int join(ls_shape *shape, int *vertices, int count, int radix)
 {
     while (count > 1) {
         int groups = (count - 1) / radix + 1;
@@ -41,20 +43,44 @@ int ls_shape_join(ls_shape *shape, int *vertices, int count, int radix)
     return vertices[0];
 }
 
-ls_shape *ls_shape_plain(int participants, int radix)
+static int by_order(const void *left, const void *right, void *localities)
+{
+    int a = *(const int *)left, b = *(const int *)right;
+    int gap =
+        ((const ls_locality *)localities)[a].order - ((const ls_locality *)localities)[b].order;
+    return gap ? gap : a - b;
+}
+
+/* The participants are in order, and share their domains above this depth. */
+static int join_domains(ls_shape *shape, const ls_locality *localities, int *participants,
+                        int count, int depth, int radix)
+{
+    if (!localities || depth == LS_DOMAIN_DEPTH)
+        return join(shape, participants, count, radix);
+    int joined = 0;
+    for (int first = 0, end; first < count; first = end) {
+        uint16_t domain = localities[participants[first]].domains[depth];
+        for (end = first + 1; domain && end < count; end++)
+            if (localities[participants[end]].domains[depth] != domain)
+                break;
+        int top =
+            join_domains(shape, localities, participants + first, end - first, depth + 1, radix);
+        participants[joined++] = top;
+    }
+    return join(shape, participants, joined, radix);
+}
+
+ls_shape *ls_shape_create(const ls_locality *localities, int participants, int radix)
 {
     int *vertices = calloc((size_t)participants, sizeof *vertices);
-    ls_shape *shape = vertices ? ls_shape_new(participants) : NULL;
+    ls_shape *shape = vertices ? new_shape(participants) : NULL;
     if (shape) {
         for (int i = 0; i < participants; i++)
             vertices[i] = i;
-        ls_shape_join(shape, vertices, participants, radix);
+        if (localities)
+            qsort_r(vertices, (size_t)participants, sizeof *vertices, by_order, (void *)localities);
+        join_domains(shape, localities, vertices, participants, 0, radix);
     }
     free(vertices);
     return shape;
-}
-
-size_t ls_shape_bytes(const ls_shape *shape)
-{
-    return sizeof *shape + (size_t)shape->vertex_count * sizeof(ls_vertex);
 }

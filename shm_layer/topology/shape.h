@@ -1,8 +1,9 @@
-/* The shape of a tree of counters. It holds no pointers, so it can live in a segment. */
+/* The shape of a tree of counters. */
 #ifndef LS_SHAPE_H
 #define LS_SHAPE_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 enum { LS_NO_PARENT = -1 };
 
@@ -20,16 +21,16 @@ typedef struct {
     ls_vertex vertices[];
 } ls_shape;
 
-/* Participants with no counter above them yet. Release it with free. NULL if out of memory. */
-ls_shape *ls_shape_new(int participants);
+enum { LS_DOMAIN_DEPTH = 5 };
 
-/* Puts the vertices under an even tree of at most radix children per counter, keeping
- * neighbors in the list together. Returns the top vertex and overwrites the list. */
-int ls_shape_join(ls_shape *shape, int *vertices, int count, int radix);
+/* Where a participant runs. All zero if that is not known. */
+typedef struct {
+    uint16_t order;                    /* close cores have close numbers */
+    uint16_t domains[LS_DOMAIN_DEPTH]; /* its package, NUMA node and cache, outermost first */
+} ls_locality;
 
-/* A tree over participants about whose places nothing is known. */
-ls_shape *ls_shape_plain(int participants, int radix);
-
-size_t ls_shape_bytes(const ls_shape *shape);
+/* A tree of at most radix children per counter, in which one signal leaves each domain. Without
+ * localities, participants are grouped by number. Release it with free. NULL if out of memory. */
+ls_shape *ls_shape_create(const ls_locality *localities, int participants, int radix);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct {
     size_t bytes;
     ls_shm_barrier *barriers;
     line_use *lines;
-    size_t first_line, line_count; /* the protocol's, without the private registers */
+    size_t end_line, line_count; /* the protocol's, without the private registers */
     int crossings;
 } node;
 
@@ -41,7 +41,7 @@ static int note_writes(node *at, int participant, int *turns)
 {
     int written = 0, domain = at->domains[participant];
     size_t size = ls_line_bytes();
-    for (size_t i = at->first_line; i < at->line_count; i++) {
+    for (size_t i = 0; i < at->end_line; i++) {
         if (memcmp(at->memory + i * size, at->before + i * size, size) == 0)
             continue;
         memcpy(at->before + i * size, at->memory + i * size, size);
@@ -124,15 +124,15 @@ static void run_episode(node *at, ls_episode episode, int last, line_traffic *wo
 
 line_traffic count_line_traffic(const ls_shape *shape, const int *domains)
 {
-    ls_level_layout plan = {shape->participants, 1, {LS_PROTOCOL_COUNTER_TREE}};
+    ls_level_layout layout = {shape->participants, 1, {LS_PROTOCOL_COUNTER_TREE}, shape};
     node at = {.participants = shape->participants, .domains = domains};
-    at.bytes = ls_level_bytes(&plan, shape);
+    at.bytes = ls_level_bytes(&layout);
     at.memory = ls_allocate_lines(at.bytes);
     at.before = ls_allocate_lines(at.bytes);
-    ls_level_format(at.memory, &plan, shape);
+    ls_level_format(at.memory, &layout);
     memcpy(at.before, at.memory, at.bytes);
-    ls_level level = ls_level_open(at.memory, &plan);
-    at.first_line = (size_t)((char *)level.releases[0] - at.memory) / ls_line_bytes();
+    ls_level level = ls_level_open(at.memory, &layout);
+    at.end_line = (size_t)((char *)level.wakeups - at.memory) / ls_line_bytes();
     at.line_count = at.bytes / ls_line_bytes();
     at.lines = calloc(at.line_count, sizeof *at.lines);
     at.barriers = calloc((size_t)at.participants, sizeof *at.barriers);

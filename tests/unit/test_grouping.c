@@ -66,6 +66,13 @@ static int find_domains(const node *at, hwloc_obj_type_t type, int *domains)
     return count;
 }
 
+static ls_shape *shape_on(const node *at, int ranks, int radix)
+{
+    ls_locality localities[MOST_CORES] = {0};
+    ls_localities_on_topology(at->topology, at->bindings, ranks, localities);
+    return ls_shape_create(localities, ranks, radix);
+}
+
 static line_traffic traffic_of(ls_shape *shape, const int *domains)
 {
     line_traffic traffic = count_line_traffic(shape, domains);
@@ -75,7 +82,7 @@ static line_traffic traffic_of(ls_shape *shape, const int *domains)
 
 static line_traffic traffic_at_radix(const node *at, int radix, const int *domains)
 {
-    return traffic_of(ls_shape_on_topology(at->topology, at->bindings, at->ranks, radix), domains);
+    return traffic_of(shape_on(at, at->ranks, radix), domains);
 }
 
 static void print_traffic(const char *label, int radix, line_traffic traffic)
@@ -106,7 +113,7 @@ TEST(large_nodes_stay_within_the_bounds)
             assert_false(other.late_path < chosen.late_path &&
                          other.together_path < chosen.together_path);
         }
-        line_traffic blind = traffic_of(ls_shape_plain(at.ranks, default_radix()), domains);
+        line_traffic blind = traffic_of(ls_shape_create(NULL, at.ranks, default_radix()), domains);
         print_traffic("by rank", default_radix(), blind);
         assert_true(blind.crossings > 10 * chosen.crossings);
 
@@ -140,9 +147,10 @@ TEST(unbound_loosely_bound_and_unknown_ranks_get_a_place)
 
 static size_t level_bytes(const node *at, int ranks)
 {
-    ls_level_layout layout = {ranks, 2, {LS_PROTOCOL_COUNTER_TREE, LS_PROTOCOL_COUNTER_TREE}};
-    ls_shape *shape = ls_shape_on_topology(at->topology, at->bindings, ranks, default_radix());
-    size_t bytes = ls_level_bytes(&layout, shape);
+    ls_shape *shape = shape_on(at, ranks, default_radix());
+    ls_level_layout layout = {
+        ranks, 2, {LS_PROTOCOL_COUNTER_TREE, LS_PROTOCOL_COUNTER_TREE}, shape};
+    size_t bytes = ls_level_bytes(&layout);
     free(shape);
     return bytes;
 }
@@ -150,7 +158,7 @@ static size_t level_bytes(const node *at, int ranks)
 TEST(memory_grows_linearly)
 {
     node at = bind_to_cores(machines[3]);
-    printf("segment bytes: %zu at 13 ranks, %zu at 130\n", level_bytes(&at, 13),
+    printf("level bytes: %zu at 13 ranks, %zu at 130\n", level_bytes(&at, 13),
            level_bytes(&at, 130));
     assert_true(level_bytes(&at, 2) <= 4096);
     assert_true(level_bytes(&at, 130) <= 10 * level_bytes(&at, 13));
@@ -169,11 +177,11 @@ int sched_setaffinity(pid_t pid, size_t cpusetsize, const cpu_set_t *cpuset)
 TEST(loading_the_topology_does_not_move_the_caller)
 {
     const ls_binding bindings[] = {{0, 0, 1}, {1, 1, 1}, {0, 0, 1}};
+    ls_locality localities[COUNT_OF(bindings)] = {0};
     moves = 0;
-    ls_shape *shape = ls_shape_on_this_machine(bindings, COUNT_OF(bindings), 2);
-    assert_non_null(shape);
+    ls_localities_on_this_machine(bindings, COUNT_OF(bindings), localities);
+    assert_int_not_equal(localities[0].order, localities[1].order);
     assert_int_equal(moves, 0);
-    free(shape);
 }
 
 int main(void)

@@ -44,12 +44,30 @@ TEST(format_1_rules_apply_to_nearby_sizes_only)
     ls_tuning_free(&tuning);
 }
 
+TEST(a_rule_decides_only_what_its_job_measured)
+{
+    ls_tuning tuning;
+    char fault[256];
+    assert_true(
+        ls_tuning_parse("v2,4x1:p2p:tournament:0,16x8:stock", &tuning, fault, sizeof fault));
+    ls_options options = LS_DEFAULT_OPTIONS;
+    options.tuning = &tuning;
+    assert_false(choose(&options, 4, 1).shm);
+    assert_true(choose(&options, 4, 2).shm);
+    assert_false(choose(&options, 4, 1).stock);
+    assert_true(choose(&options, 16, 8).stock);
+    options.timeout = 1;
+    assert_false(choose(&options, 16, 8).stock);
+    ls_tuning_free(&tuning);
+}
+
 TEST(bad_rules_are_named)
 {
     static const char *const cases[][2] = {
-        {"v2,1x2:shm:tree:0", "reads v1"},   {"v1,1x2:shm:tree:0,0x2:shm:tree:0", "rule 2"},
-        {"v1,1x2:tcp:tree:0", "shm or p2p"}, {"v1,1x2:shm:oak:0", "butterfly"},
-        {"v1,1x2:shm:tree:1", "radix"},      {"v1,1x2:shm:tree", "radix"},
+        {"v3,1x2:shm:tree:0", "reads v1 and v2"}, {"v1,1x2:stock", "format v2"},
+        {"v2,1x2:stock:tree:0", "stock alone"},   {"v1,1x2:shm:tree:0,0x2:shm:tree:0", "rule 2"},
+        {"v1,1x2:tcp:tree:0", "shm or p2p"},      {"v1,1x2:shm:oak:0", "butterfly"},
+        {"v1,1x2:shm:tree:1", "radix"},           {"v1,1x2:shm:tree", "radix"},
         {"v1,1x2:shm:tree:0:9", "radix"}};
     for (int i = 0; i < COUNT_OF(cases); i++) {
         ls_tuning tuning;
@@ -64,6 +82,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(specific_algorithms_override_the_general_one),
         cmocka_unit_test(format_1_rules_apply_to_nearby_sizes_only),
+        cmocka_unit_test(a_rule_decides_only_what_its_job_measured),
         cmocka_unit_test(bad_rules_are_named)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,14 +11,15 @@ enum { MOST_RANKS = 9, MOST_THREADS = 3, EPISODES = 60, AHEAD = 5 };
 
 static atomic_int in_flight[MOST_RANKS][MOST_RANKS][LS_CHANNEL_COUNT];
 
-static ls_outcome send(ls_transport *transport, const ls_message *message, ls_request *request)
+static ls_outcome post_send(ls_transport *transport, const ls_message *message, ls_request *request)
 {
     in_flight[transport->rank][message->peer][message->channel]++;
     request->pending = false;
     return LS_DONE;
 }
 
-static ls_outcome receive(ls_transport *transport, const ls_message *message, ls_request *request)
+static ls_outcome post_receive(ls_transport *transport, const ls_message *message,
+                               ls_request *request)
 {
     *request = (ls_request){true, &in_flight[message->peer][transport->rank][message->channel]};
     return LS_DONE;
@@ -40,35 +41,41 @@ typedef struct {
     ls_team_attributes attributes;
     ls_transport transports[MOST_RANKS];
     ls_team *teams[MOST_RANKS];
-    void *levels[MOST_RANKS];
+    ls_node_memory memories[MOST_RANKS]; /* by node */
+    ls_group groups[MOST_RANKS];
+    int locals[MOST_RANKS][MOST_RANKS];
+    ls_placement placement;
     int notes[2][MOST_RANKS * MOST_THREADS]; /* plain, so that only the barrier orders them */
     atomic_int announced[MOST_RANKS * MOST_THREADS];
 } cluster;
 
+/* Ranks are dealt to the nodes in turn. */
 static void form_team(cluster *all, int rank)
 {
-    static const ls_transport_calls calls = {send, receive, test};
-    ls_location locations[MOST_RANKS];
-    for (int i = 0; i < all->ranks; i++) {
-        uint16_t peer = (uint16_t)((rank + i) % all->ranks);
-        locations[i] =
-            (ls_location){(uint64_t)(peer % all->nodes), {peer, peer, 1}, (uint16_t)all->threads};
-    }
-    ls_placement placement;
-    assert_true(ls_placement_survey(&placement, locations, rank, all->ranks));
+    static const ls_transport_calls calls = {post_send, post_receive, test};
+    static int leaders[MOST_RANKS] = {0, 1, 2, 3, 4, 5, 6, 7, 8};
+    ls_group *group = &all->groups[rank];
+    *group = (ls_group){
+        .placement = &all->placement,
+        .scale = {all->ranks, all->nodes, (all->ranks - 1) / all->nodes + 1, true, false},
+        .leaders = {leaders, all->nodes},
+        .locals.list = all->locals[rank],
+        .local_index = rank / all->nodes};
+    for (int peer = rank % all->nodes; peer < all->ranks; peer += all->nodes)
+        group->locals.list[group->locals.count++] = peer;
     all->transports[rank] = (ls_transport){&calls, rank, all->ranks, 0};
     all->attributes.transport = &all->transports[rank];
-    void **level = &all->levels[rank % all->nodes];
-    if (!*level && placement.locals.count > 1) {
-        ls_level_layout layout = ls_team_node_layout(&all->attributes, &placement);
-        ls_shape *shape = ls_shape_plain(layout.participants, 2);
-        *level = ls_allocate_lines(ls_level_bytes(&layout, shape));
-        ls_level_format(*level, &layout, shape);
-        free(shape);
+    all->attributes.group = group;
+    ls_node_memory *node = &all->memories[rank % all->nodes];
+    if (!node->memory && group->locals.count > 1) {
+        node->layout =
+            ls_team_lay_out(&all->attributes, ls_shape_create(NULL, group->locals.count, 2),
+                            ls_plan_for(&all->attributes.options, group->scale).node, false);
+        node->memory = ls_allocate_lines(ls_level_bytes(&node->layout));
+        ls_level_format(node->memory, &node->layout);
     }
-    all->teams[rank] = ls_team_create(&all->attributes, &placement, (ls_segment){*level, 0});
+    all->teams[rank] = ls_team_create(&all->attributes, node);
     assert_non_null(all->teams[rank]);
-    ls_placement_free(&placement);
 }
 
 static ls_outcome poll_sequence(void *sequence)
@@ -121,9 +128,9 @@ static void check(int ranks, int nodes, int threads, ls_options options)
         form_team(&all, rank);
     assert_int_equal(run_crowd(ranks * threads, take_part, &all), 0);
     for (int rank = 0; rank < ranks; rank++) {
-        all.teams[rank]->segment.base = NULL;
         ls_team_destroy(all.teams[rank]);
-        free(all.levels[rank]);
+        free(all.memories[rank].memory);
+        free((void *)all.memories[rank].layout.shape);
         for (int peer = 0; peer < ranks; peer++)
             assert_int_equal(in_flight[rank][peer][0] + in_flight[rank][peer][1], 0);
     }

@@ -1,0 +1,9 @@
+#ifndef CB_BLOCKING_H
+#define CB_BLOCKING_H
+
+#include "coll_barrier/common/comm.h"
+
+/* MPI_Barrier. */
+int cb_blocking_barrier(cb_comm *comm);
+
+#endif

@@ -1,0 +1,83 @@
+#include "coll_barrier/common/overdue.h"
+
+#include "coll_barrier/common/missing_text.h"
+#include "coll_barrier/common/say.h"
+#include "hybrid/diagnosis/election.h"
+#include "hybrid/diagnosis/thread.h"
+
+#include <stdlib.h>
+
+static atomic_int searches_under_way;
+
+cb_overdue *cb_overdue_new(ls_placement *placement, int size)
+{
+    cb_overdue *search = calloc(1, sizeof *search + (size_t)size * sizeof(int));
+    if (!search)
+        return NULL;
+    search->references = 1;
+    search->placement = ls_placement_retain(placement);
+    search->size = size;
+    return search;
+}
+
+void cb_overdue_release(cb_overdue *search)
+{
+    if (--search->references > 0)
+        return;
+    ls_placement_release(search->placement);
+    free(search);
+}
+
+static cb_search_result report(const cb_overdue *search, const ls_findings *findings,
+                               bool in_thread)
+{
+    bool any_missing = findings->header.out_of_memory;
+    for (int i = 0; i < findings->header.count; i++)
+        any_missing |= findings->list[i].presence != LS_ARRIVED;
+    if (!any_missing)
+        return CB_NOBODY_IS_MISSING;
+    char *text = cb_describe_missing(search->placement, search->ranks, search->size, findings);
+    const char *state = search->question.kind == LS_ASK_PLACE_AT_ANY_COST ? "aborting"
+                        : in_thread && search->references == 1            ? "now over"
+                                                                          : "still waiting";
+    cb_say("%s; %s\n%s", search->heading, state, text ? text : "  missing: unknown; out of memory");
+    free(text);
+    return CB_REPORTED;
+}
+
+static void search_and_report(cb_overdue *search, bool in_thread)
+{
+    ls_findings findings = LS_NO_FINDINGS;
+    ls_election election = ls_search_if_elected(search->placement, &search->question, search->ranks,
+                                                search->size, search->self, &findings);
+    if (election == LS_ELECTED)
+        search->result = report(search, &findings, in_thread);
+    else
+        search->result = election == LS_TRY_LATER ? CB_TRY_LATER : CB_LEFT_TO_ANOTHER;
+    ls_findings_free(&findings);
+}
+
+static void *search_in_thread(void *search)
+{
+    search_and_report(search, true);
+    cb_overdue_release(search);
+    searches_under_way--;
+    return NULL;
+}
+
+void cb_overdue_search(cb_overdue *search, bool aborting)
+{
+    search->references++;
+    searches_under_way++;
+    if (!aborting && ls_start_thread(NULL, search_in_thread, search))
+        return;
+    search->references--;
+    searches_under_way--;
+    search_and_report(search, false);
+}
+
+void cb_overdue_finish_searches(void)
+{
+    for (int waited = 0; searches_under_way && waited < 500; waited++)
+        ls_sleep_for(10 * LS_MILLISECOND);
+}

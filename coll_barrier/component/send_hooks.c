@@ -1,0 +1,95 @@
+#include "coll_barrier/component/send_hooks.h"
+
+#include "coll_barrier/common/front.h"
+#include "coll_barrier/component/ompi.h"
+
+static mca_pml_base_module_t wrapped;
+static ompi_request_start_fn_t wrapped_start;
+static bool installed;
+
+static uint64_t number_of(opal_process_name_t name)
+{
+    return ((uint64_t)name.jobid << 32 | name.vpid) + 1;
+}
+
+uint64_t cb_front_process(void)
+{
+    return number_of(*OMPI_PROC_MY_NAME);
+}
+
+/* Collectives use negative tags, and see their own messages through. */
+static uint64_t destination(ompi_communicator_t *comm, int rank, int tag)
+{
+    return tag >= 0 && rank >= 0 ? number_of(ompi_group_get_proc_name(comm->c_remote_group, rank))
+                                 : 0;
+}
+
+static void count(ompi_communicator_t *comm, int rank, int tag)
+{
+    uint64_t process = destination(comm, rank, tag);
+    if (process)
+        ls_count_send(process);
+}
+
+static int blocking_send(const void *data, size_t items, ompi_datatype_t *type, int rank, int tag,
+                         mca_pml_base_send_mode_t mode, ompi_communicator_t *comm)
+{
+    /* A synchronous send has been received when it returns. */
+    if (mode != MCA_PML_BASE_SEND_SYNCHRONOUS)
+        count(comm, rank, tag);
+    return wrapped.pml_send(data, items, type, rank, tag, mode, comm);
+}
+
+static int nonblocking_send(const void *data, size_t items, ompi_datatype_t *type, int rank,
+                            int tag, mca_pml_base_send_mode_t mode, ompi_communicator_t *comm,
+                            ompi_request_t **request)
+{
+    count(comm, rank, tag);
+    return wrapped.pml_isend(data, items, type, rank, tag, mode, comm, request);
+}
+
+static int start(size_t starts, ompi_request_t **requests)
+{
+    ls_count_starts((unsigned)starts);
+    return wrapped_start(starts, requests);
+}
+
+/* MPI_Start goes through the request, not the PML. Requests are recycled with our function in. */
+static int persistent_send(const void *data, size_t items, ompi_datatype_t *type, int rank, int tag,
+                           mca_pml_base_send_mode_t mode, ompi_communicator_t *comm,
+                           ompi_request_t **request)
+{
+    int error = wrapped.pml_isend_init(data, items, type, rank, tag, mode, comm, request);
+    uint64_t process = error ? 0 : destination(comm, rank, tag);
+    if (!process)
+        return error;
+    ls_note_persistent_send(process);
+    if (!wrapped_start)
+        wrapped_start = (*request)->req_start;
+    if ((*request)->req_start == wrapped_start)
+        (*request)->req_start = start;
+    return error;
+}
+
+void cb_send_hooks_install(void)
+{
+    if (installed)
+        return;
+    installed = true;
+    ls_sends_are_concurrent = opal_using_threads();
+    wrapped = mca_pml;
+    wrapped_start = NULL;
+    mca_pml.pml_send = blocking_send;
+    mca_pml.pml_isend = nonblocking_send;
+    mca_pml.pml_isend_init = persistent_send;
+}
+
+void cb_send_hooks_remove(void)
+{
+    installed = false;
+    if (mca_pml.pml_send != blocking_send)
+        return;
+    mca_pml.pml_send = wrapped.pml_send;
+    mca_pml.pml_isend = wrapped.pml_isend;
+    mca_pml.pml_isend_init = wrapped.pml_isend_init;
+}

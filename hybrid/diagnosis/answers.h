@@ -1,0 +1,35 @@
+/* What this process says when a search asks: whether it has entered the barrier, and where it is.
+ */
+#ifndef LS_ANSWERS_H
+#define LS_ANSWERS_H
+
+#include "hybrid/diagnosis/mailbox.h"
+#include "hybrid/diagnosis/stack.h"
+
+/* A barrier with a timeout. Its owner fills in the first four. */
+typedef struct ls_watched {
+    const ls_placement *placement;
+    uint64_t barrier;
+    bool (*has_arrived)(const void *owner, int sequence, int64_t episode); /* from any thread */
+    const void *owner;
+
+    ls_question searched; /* the first search for the latest episode that had one */
+    ls_stack *stack;      /* while a long wait lasts */
+    const char *call;     /* the blocking call that the stack is in, or NULL */
+    struct ls_watched *previous, *next;
+} ls_watched;
+
+void ls_watched_add(ls_watched *watched);
+void ls_watched_remove(ls_watched *watched);
+
+/* Notes the caller's stack as the place where it waits, until it is cleared. */
+void ls_watched_note_stack(ls_watched *watched, const char *call);
+void ls_watched_clear_stack(ls_watched *watched);
+
+/* Makes the caller the thread whose place stands for the rank, unless there is one already. */
+void ls_answer_for_calling_thread(void);
+
+/* Asking for the place may take a second or two. */
+ls_answer ls_answer_to(const ls_placement *placement, const ls_question *question);
+
+#endif

@@ -1,0 +1,15 @@
+/* Lets one of the ranks that time out together report. Each claims the episode from itself and
+ * then from its ancestors, and stops at the first that has granted it to another. */
+#ifndef LS_ELECTION_H
+#define LS_ELECTION_H
+
+#include "hybrid/diagnosis/findings.h"
+#include "hybrid/setup/placement.h"
+
+typedef enum { LS_ELECTED, LS_TRY_LATER, LS_REPORTED_BY_ANOTHER } ls_election;
+
+/* Searches if elected. Ranks gives each member's rank in the placement, and self is our index. */
+ls_election ls_search_if_elected(const ls_placement *placement, const ls_question *question,
+                                 const int *ranks, int count, int self, ls_findings *findings);
+
+#endif

@@ -1,0 +1,219 @@
+#include "hybrid/diagnosis/watchdog.h"
+
+#include "hybrid/diagnosis/answers.h"
+#include "hybrid/diagnosis/connection.h"
+#include "hybrid/diagnosis/running_time.h"
+#include "hybrid/diagnosis/thread.h"
+
+#include <semaphore.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define IDLE_TICK (25 * LS_MILLISECOND)
+/* One question seldom comes alone. */
+#define BUSY_TICK (2 * LS_MILLISECOND)
+#define BUSY_TIME (200 * LS_MILLISECOND)
+enum { MOST_CONNECTIONS = 64 };
+
+typedef struct attended {
+    ls_placement *placement;
+    int users;
+    atomic_int references; /* the list's, and those of the threads that answer */
+    ls_question question;  /* that was taken from the mailbox */
+    ls_shared_search shared;
+    struct attended *next;
+} attended;
+
+static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER; /* taken before the other */
+static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
+static attended *all_attended;
+static pthread_t watchdog;
+static sem_t stop;
+static atomic_int listener = -1, connections;
+
+static void release(attended *entry)
+{
+    if (--entry->references > 0)
+        return;
+    ls_findings_free(&entry->shared.findings);
+    ls_placement_release(entry->placement);
+    free(entry);
+}
+
+static void *answer_mailbox(void *argument)
+{
+    attended *entry = argument;
+    ls_answer answer = ls_answer_to(entry->placement, &entry->question);
+    ls_mailbox_answer(entry->placement, &answer);
+    release(entry);
+    return NULL;
+}
+
+static attended *find_by_secret(uint64_t secret)
+{
+    pthread_mutex_lock(&list_lock);
+    attended *entry = all_attended;
+    while (entry && (!secret || entry->placement->secret[0] != secret))
+        entry = entry->next;
+    if (entry)
+        entry->references++;
+    pthread_mutex_unlock(&list_lock);
+    return entry;
+}
+
+static void *answer_connection(void *argument)
+{
+    int socket = (int)(intptr_t)argument, count = 0;
+    uint64_t secret;
+    ls_question question;
+    ls_findings findings = LS_NO_FINDINGS;
+    attended *entry = ls_connection_read_secret(socket, &secret) ? find_by_secret(secret) : NULL;
+    int *ranks =
+        entry ? ls_connection_read_question(socket, entry->placement, &question, &count) : NULL;
+    if (ranks && question.kind == LS_ASK_SHARED_PRESENCE)
+        ls_search_shared(entry->placement, &entry->shared, &question, &findings);
+    else if (ranks)
+        ls_search(entry->placement, &question, ranks, count, &findings);
+    if (ranks)
+        ls_connection_reply(socket, &findings);
+    if (entry)
+        release(entry);
+    ls_findings_free(&findings);
+    free(ranks);
+    close(socket);
+    connections--;
+    return NULL;
+}
+
+/* Returns true if there was one. */
+static bool accept_connection(void)
+{
+    bool open = listener >= 0 && connections < MOST_CONNECTIONS;
+    int socket = open ? accept4(listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC) : -1;
+    if (socket < 0)
+        return false;
+    connections++;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the thread's argument is just a number */
+    if (!ls_start_thread(NULL, answer_connection, (void *)(intptr_t)socket)) {
+        close(socket);
+        connections--;
+    }
+    return true;
+}
+
+/* Finding a place is slow, so each answer gets a thread. */
+static bool take_questions(void)
+{
+    bool found = false;
+    pthread_mutex_lock(&list_lock);
+    for (attended *entry = all_attended; entry; entry = entry->next) {
+        if (!ls_mailbox_take(entry->placement, &entry->question))
+            continue;
+        found = true;
+        entry->references++;
+        if (!ls_start_thread(NULL, answer_mailbox, entry)) {
+            ls_answer answer = ls_answer_to(entry->placement, &entry->question);
+            ls_mailbox_answer(entry->placement, &answer);
+            entry->references--;
+        }
+    }
+    pthread_mutex_unlock(&list_lock);
+    return found;
+}
+
+static void *keep_watch(void *unused)
+{
+    (void)unused;
+    struct timespec next;
+    int64_t busy_until = 0;
+    do {
+        /* This reading also keeps the clock running while the program is elsewhere. */
+        int64_t now = ls_running_time();
+        while (accept_connection())
+            busy_until = now + BUSY_TIME;
+        if (take_questions())
+            busy_until = now + BUSY_TIME;
+        clock_gettime(CLOCK_REALTIME, &next);
+        next = ls_timespec(next.tv_sec * LS_SECOND + next.tv_nsec +
+                           (now < busy_until ? BUSY_TICK : IDLE_TICK));
+    } while (sem_timedwait(&stop, &next) != 0);
+    return NULL;
+}
+
+static attended **link_to(const ls_placement *placement)
+{
+    attended **link = &all_attended;
+    while (*link && (*link)->placement != placement)
+        link = &(*link)->next;
+    return link;
+}
+
+static attended *begin_attending(ls_placement *placement)
+{
+    attended *entry = calloc(1, sizeof *entry);
+    bool running = all_attended || (entry && sem_init(&stop, 0, 0) == 0 &&
+                                    ls_start_thread(&watchdog, keep_watch, NULL));
+    if (!entry || !running) {
+        free(entry);
+        return NULL;
+    }
+    entry->placement = ls_placement_retain(placement);
+    entry->references = 1;
+    pthread_mutex_init(&entry->shared.lock, NULL);
+    ls_answer_for_calling_thread();
+    if (placement->contacts && listen(ls_contact_socket(), SOMAXCONN) == 0)
+        listener = ls_contact_socket();
+    pthread_mutex_lock(&list_lock);
+    entry->next = all_attended;
+    all_attended = entry;
+    pthread_mutex_unlock(&list_lock);
+    ls_mailbox_set_attended(placement, true);
+    return entry;
+}
+
+bool ls_watchdog_attend(ls_placement *placement)
+{
+    pthread_mutex_lock(&start_lock);
+    attended *entry = *link_to(placement);
+    if (!entry)
+        entry = begin_attending(placement);
+    if (entry)
+        entry->users++;
+    pthread_mutex_unlock(&start_lock);
+    return entry != NULL;
+}
+
+void ls_watchdog_leave(ls_placement *placement)
+{
+    pthread_mutex_lock(&start_lock);
+    attended **link = link_to(placement), *entry = *link;
+    if (entry && --entry->users == 0) {
+        ls_mailbox_set_attended(placement, false);
+        pthread_mutex_lock(&list_lock);
+        *link = entry->next;
+        pthread_mutex_unlock(&list_lock);
+        release(entry);
+        if (!all_attended) {
+            sem_post(&stop);
+            pthread_join(watchdog, NULL);
+        }
+    }
+    pthread_mutex_unlock(&start_lock);
+}
+
+ls_shared_search *ls_watchdog_shared_search(const ls_placement *placement)
+{
+    pthread_mutex_lock(&start_lock);
+    attended *entry = *link_to(placement);
+    pthread_mutex_unlock(&start_lock);
+    return entry ? &entry->shared : NULL;
+}
+
+bool ls_watchdog_is_running(void)
+{
+    pthread_mutex_lock(&list_lock);
+    bool running = all_attended != NULL;
+    pthread_mutex_unlock(&list_lock);
+    return running;
+}
