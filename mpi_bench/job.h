@@ -19,6 +19,11 @@ typedef struct {
     MPI_Comm node;
     char cpu[96];
     char mpi[64];
+    /* With --csv and --detail, on rank 0. */
+    char hosts[1024]; /* as many nodes' names as fit */
+    char network[160];
+    char pml[32];
+    char binding[64];
 } bench_job;
 
 extern bench_job job;

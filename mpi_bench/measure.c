@@ -4,6 +4,7 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The slowest rank's time per episode. */
 static double time_batch(row *subject, int threads, int iterations)
@@ -37,6 +38,17 @@ static int calibrate(row *subject, int threads, double batch_time)
     return job.options.iterations ? job.options.iterations : 1 + (int)(batch_time / (latency + 1));
 }
 
+/* Pairs the rounds, so that a slow spell of the machine cancels. */
+static estimate paired_ratio(const double *reference, const double *times, size_t rounds)
+{
+    double *ratios = job_allocate(rounds, sizeof *ratios);
+    for (size_t round = 0; round < rounds; round++)
+        ratios[round] = reference[round] / times[round];
+    estimate ratio = estimate_median(ratios, rounds);
+    free(ratios);
+    return ratio;
+}
+
 void measure_latency(table *rows)
 {
     size_t rounds = (size_t)job.options.rounds, count = (size_t)rows->count;
@@ -45,7 +57,6 @@ void measure_latency(table *rows)
         rows->rows[i]->iterations = calibrate(rows->rows[i], rows->threads, batch_time);
 
     double *times = job_allocate(count * rounds, sizeof *times);
-    double *ratios = job_allocate(count * rounds, sizeof *ratios);
     for (size_t round = 0; round < rounds; round++) {
         for (size_t turn = 0; turn < count; turn++) {
             /* Alternate directions, so that no row always follows the same one. */
@@ -55,15 +66,23 @@ void measure_latency(table *rows)
                                                    rows->threads, subject->iterations) /
                                         rows->operations;
         }
-        for (size_t i = 0; i < count; i++)
-            ratios[i * rounds + round] = times[round] / times[i * rounds + round];
     }
+    const double *auto_times = NULL;
     for (size_t i = 0; i < count; i++)
-        rows->rows[i]->figures =
-            (row_figures){.latency = quantile(times + i * rounds, rounds, 0.5),
-                          .low = quantile(times + i * rounds, rounds, 0.25),
-                          .high = quantile(times + i * rounds, rounds, 0.75),
-                          .speedup = quantile(ratios + i * rounds, rounds, 0.5)};
+        if (strcmp(rows->rows[i]->name, "auto") == 0)
+            auto_times = times + i * rounds;
+    for (size_t i = 0; i < count; i++) {
+        row_figures *figures = &rows->rows[i]->figures;
+        figures->speedup = paired_ratio(times, times + i * rounds, rounds);
+        if (auto_times)
+            figures->over_auto = paired_ratio(auto_times, times + i * rounds, rounds);
+    }
+    /* Last, because sorting the times undoes their pairing. */
+    for (size_t i = 0; i < count; i++) {
+        row_figures *figures = &rows->rows[i]->figures;
+        figures->latency = quantile(times + i * rounds, rounds, 0.5);
+        figures->low = quantile(times + i * rounds, rounds, 0.25);
+        figures->high = quantile(times + i * rounds, rounds, 0.75);
+    }
     free(times);
-    free(ratios);
 }

@@ -3,17 +3,19 @@
 #define BENCH_TABLE_H
 
 #include "mpi_bench/job.h"
+#include "mpi_bench/timing.h"
 
 #include <lockstep.h>
 
 typedef enum { KIND_STOCK, KIND_LOCKSTEP, KIND_PEER, KIND_LIMIT } row_kind;
 
-/* Nanoseconds, but for the ratio. */
+/* Nanoseconds, but for the ratios. */
 typedef struct {
     double latency; /* the median over rounds of the mean episode */
     double low;     /* the quartiles of the same */
     double high;
-    double speedup; /* the median over rounds of baseline / this */
+    estimate speedup;   /* over rounds, of baseline / this */
+    estimate over_auto; /* the same of auto / this; 0 in a table without auto */
     double p50;
     double p99;
     double release;

@@ -26,6 +26,15 @@ double random_fraction(int participant, int step);
 /* Sorts the values. */
 double quantile(double *values, size_t count, double fraction);
 
+typedef struct {
+    double median;
+    double low; /* the median's 95% confidence interval; 0 with fewer than 6 values */
+    double high;
+} estimate;
+
+/* From order statistics, so it assumes no distribution. Sorts the values. */
+estimate estimate_median(double *values, size_t count);
+
 /* Collective. What to add to this node's clock to read rank 0's, from the fastest of several
  * round trips. The error is at most half of that trip. */
 int64_t clock_offset(void);
