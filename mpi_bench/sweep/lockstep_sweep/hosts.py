@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import os
 import re
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Mapping
+from typing import Callable, Mapping, NamedTuple
 
-from .text_files import SweepError, read_text
-
-HOST_NAME = re.compile(r"(\w[\w.-]*@)?\w[\w.-]*", re.ASCII)
-SETTING_NAMES = {"slots": "slots", "slot": "slots", "cpu": "slots", "count": "slots",
-                 "max_slots": "max_slots", "slots_max": "max_slots"}
+from . import node_lists
+from .hostfile import Entry, read_entries
+from .text_files import SweepError, shortened
 
 
-@dataclass(frozen=True)
-class Host:
+class Host(NamedTuple):
     name: str
     slots: int
     max_slots: int | None = None
+    user: str = ""
+    port: int | None = None
 
 
 def local_cores() -> int:
@@ -31,83 +29,76 @@ def local_cores() -> int:
     return len(cores)
 
 
-def parse_line(line: str) -> tuple[str, dict[str, int]]:
-    name, *words = re.sub(r"\s*=\s*", "=", line).split()
-    name, colon, count = name.partition(":")
-    if not HOST_NAME.fullmatch(name):
-        raise ValueError(f'"{name}" is not a host name')
-    settings: dict[str, int] = {}
-    for word in words + ([f"slots={count}"] if colon else []):
-        key, _, value = word.partition("=")
-        setting = SETTING_NAMES.get(key.lower().replace("-", "_"))
-        if setting is None or setting in settings:
-            raise ValueError(f'unexpected "{word}"; a line is HOST [slots=N] [max_slots=N]')
-        if not re.fullmatch("[0-9]{1,6}", value) or int(value) == 0:
-            raise ValueError(f'{key} is "{value}"; it must be a whole number from 1 up')
-        settings[setting] = int(value)
-    if "max_slots" in settings:
-        settings.setdefault("slots", settings["max_slots"])
-        if settings["slots"] > settings["max_slots"]:
-            raise ValueError("slots is larger than max_slots")
-    return name, settings
+def with_line(host: Host | None, name: str, line: Entry) -> Host:
+    """Repeated hosts add up, at one slot per line that gives no count."""
+    most, port = line.numbers.get("max_slots"), line.numbers.get("port")
+    if host is None:
+        return Host(name, line.numbers.get("slots", 1 if most is None else most), most, line.user,
+                    port)
+    if most is not None and host.max_slots is not None:
+        slots, most = line.numbers.get("slots", most), host.max_slots + most
+    else:
+        slots, most = line.numbers.get("slots", 1), most or host.max_slots
+    slots += host.slots
+    return Host(host.name, slots, most and max(most, slots), host.user or line.user,
+                host.port or port)
 
 
-def read_hostfile(path: Path, bare_slots: int) -> list[Host]:
-    """Repeated hosts add up, at one slot per bare line. A host named just once gets bare_slots."""
-    mentions: dict[str, list[dict[str, int]]] = {}
-    # Only a comment may be other than ASCII, so its code page does not matter.
-    for number, line in enumerate(read_text(path, errors="replace").split("\n"), 1):
-        content = line.partition("#")[0].strip()
-        if not content:
-            continue
-        try:
-            name, settings = parse_line(content)
-        except ValueError as error:
-            raise SweepError(f"{path}, line {number}: {error}") from error
-        mentions.setdefault(name.lower(), []).append(settings)
-    if not mentions:
-        raise SweepError(f"{path} names no hosts")
-    hosts = []
-    for name, lines in mentions.items():
-        slots = bare_slots if lines == [{}] else sum(line.get("slots", 1) for line in lines)
-        limited = all("max_slots" in line for line in lines)
-        most = sum(line["max_slots"] for line in lines) if limited else None
-        hosts.append(Host(name, slots, most))
-    return hosts
+def from_allocation(name: str, allocation: list[Host], taken: Mapping[str, Host]) -> list[Host]:
+    """+nK is the allocation's host K, and +e:N is N hosts not yet named, or all of them."""
+    if name[1] == "n":
+        return allocation[int(name[2:]):][:1]
+    unnamed = [host for host in allocation if host.name.lower() not in taken]
+    wanted = int(name[3:] or len(unnamed))
+    return unnamed[:wanted] if wanted <= len(unnamed) else []
 
 
-def expand_node_list(nodes: str) -> list[str]:
-    """Expands Slurm's form, as in rack[1-2]n[01-03,07],login."""
-    names = []
-    for pattern in re.findall(r"(?:[^,\[]|\[[^]]*\])+", nodes):
-        head, bracket, rest = pattern.partition("[")
-        ranges, _, tail = rest.partition("]")
-        if not bracket:
-            names.append(pattern)
-            continue
-        for span in ranges.split(","):
-            first, _, last = span.partition("-")
-            for number in range(int(first), int(last or first) + 1):
-                names += expand_node_list(f"{head}{number:0{len(first)}}{tail}")
-    return names
+def read_hostfile(path: Path, bare_slots: int,
+                  allocation: Callable[[], list[Host]] = list) -> list[Host]:
+    """A host that is named just once, with no count, gets bare_slots."""
+    hosts: dict[str, Host] = {}
+    uncounted: dict[str, int] = {}
+    excluded = set()
+    for line in read_entries(path):
+        named = [(name, bare_slots) for name in line.names]
+        if line.names[0].startswith("+"):
+            found = from_allocation(line.names[0], allocation(), hosts)
+            if not found:
+                raise SweepError(f'{path} has "{line.names[0]}", which counts in a batch '
+                                 f"allocation, and that has {len(allocation())} hosts here")
+            named = [(host.name, host.slots) for host in found]
+        for name, slots in named:
+            key = name.lower()
+            if line.excluded:
+                excluded.add(key)
+                continue
+            if key in hosts:
+                uncounted.pop(key, None)
+            elif "slots" not in line.numbers and "max_slots" not in line.numbers:
+                uncounted[key] = slots
+            hosts[key] = with_line(hosts.get(key), name, line)
+    usable = [Host(host.name, uncounted[key], *host[2:]) if key in uncounted else host
+              for key, host in hosts.items() if host.slots and key not in excluded]
+    if not usable:
+        raise SweepError(f"{path} names no hosts" + " that have slots" * bool(hosts))
+    return usable
 
 
 def slurm_hosts(nodes: str, counts: str) -> list[Host]:
-    slots = [int(count) for count, repeats in re.findall(r"(\d+)(?:\(x(\d+)\))?", counts)
-             for _ in range(int(repeats or 1))]
+    groups = [(int(count), int(repeats or 1))
+              for count, repeats in re.findall(r"(\d{1,9})(?:\(x(\d{1,9})\))?", counts)]
     try:
-        names = expand_node_list(nodes)
-    except ValueError:
-        names = []
-    if not names or len(names) != len(slots):
-        raise SweepError(f'cannot match Slurm\'s nodes "{nodes}" with its counts "{counts}"; '
-                         "pass --hostfile")
+        names = node_lists.expand(nodes)
+    except ValueError as error:
+        raise SweepError(f"cannot read SLURM_JOB_NODELIST: {error}") from error
+    if not names or len(names) != sum(repeats for _, repeats in groups):
+        raise SweepError(f'cannot match Slurm\'s nodes "{shortened(nodes)}" with its counts '
+                         f'"{shortened(counts)}"; pass --hostfile')
+    slots = (count for count, repeats in groups for _ in range(repeats))
     return [Host(name, count) for name, count in zip(names, slots)]
 
 
-def find_hosts(hostfile: Path | None, environment: Mapping[str, str]) -> list[Host]:
-    if hostfile:
-        return read_hostfile(hostfile, local_cores())
+def allocated_hosts(environment: Mapping[str, str]) -> list[Host]:
     if "SLURM_JOB_NODELIST" in environment:
         cpus = environment.get("SLURM_JOB_CPUS_PER_NODE", "")
         return slurm_hosts(environment["SLURM_JOB_NODELIST"],
@@ -115,4 +106,10 @@ def find_hosts(hostfile: Path | None, environment: Mapping[str, str]) -> list[Ho
     for variable in ("PBS_NODEFILE", "LSB_DJOB_HOSTFILE"):
         if variable in environment:
             return read_hostfile(Path(environment[variable]), 1)
-    return [Host("localhost", local_cores())]
+    return []
+
+
+def find_hosts(hostfile: Path | None, environment: Mapping[str, str]) -> list[Host]:
+    if hostfile:
+        return read_hostfile(hostfile, local_cores(), lambda: allocated_hosts(environment))
+    return allocated_hosts(environment) or [Host("localhost", local_cores())]

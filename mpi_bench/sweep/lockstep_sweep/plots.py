@@ -1,137 +1,141 @@
-"""The report's figures, as SVG. This is the only module that needs matplotlib."""
+"""Draws a figure as SVG. This is the only module that needs matplotlib."""
 
 from __future__ import annotations
 
 import io
+import itertools
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from .results import Row, grouped
+from .figures import Chart, size_column, size_of
+from .results import Row
+from .text_files import shortened
 
-STYLE = {"font.size": 9, "axes.spines.top": False, "axes.spines.right": False,
-         "axes.titlesize": 10, "grid.color": "#e4e4e4", "axes.axisbelow": True,
-         "legend.frameon": False, "svg.hashsalt": "lockstep"}
+STYLE = {"font.size": 10, "axes.spines.top": False, "axes.spines.right": False,
+         "grid.color": "#e4e4e4", "axes.axisbelow": True, "legend.frameon": False,
+         "svg.hashsalt": "lockstep"}
+WIDTH = 4.6  # inches; the text is still legible when a phone shrinks it
+MOST_TICKS = 10
+LEAST_SPEEDUP = 1e-3  # the benchmark rounds less to 0, which a log axis lacks
 # Okabe and Ito's colors, which stay apart for color-blind readers.
 AUTO_COLOR, STOCK_COLOR = "#d55e00", "#000000"
 COLORS = ("#0072b2", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#777777", "#882255", "#999933")
-MARKERS = "s^vDPX<>"
+MARKERS = "s^vDPX<"
 KIND_COLORS = {"stock": STOCK_COLOR, "lockstep": COLORS[0], "peer": "#999999", "limit": COLORS[1]}
-PANELS = {"shm": "Lockstep, shared memory in each node", "p2p": "Lockstep, messages only",
-          "lockstep": "Lockstep", "peer": "Other choices"}
 
 
-def literal(text: str) -> str:
-    return text.replace("$", r"\$")
+def label_of(barrier: str) -> str:
+    return shortened(barrier, 26).replace("$", r"\$")
 
 
-def microseconds(rows: list[Row], column: str) -> list[float]:
-    return [row.figure(column) / 1000 for row in rows]
-
-
-def as_svg(figure: Any) -> str:
-    text = io.StringIO()
-    figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
-    return text.getvalue()
+def times_of(row: Row) -> list[float]:
+    """The lower quartile, the median and the upper quartile, in microseconds."""
+    return [row.figure(f"{name}_ns") / 1000 for name in ("low", "latency", "high")]
 
 
 def use_plain_log_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 300 else (1,)))
+    if high / low < 4:
+        axis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 60 else (1,), numticks=6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
-def is_reference(row: Row) -> bool:
-    return row["kind"] == "stock" or row["barrier"] == "auto"
-
-
-def panel_of(row: Row) -> str:
-    transport = row["barrier"].partition("/")[0]
-    if row["kind"] == "lockstep":
-        return transport if transport in PANELS else "lockstep"
-    return "peer"
-
-
-def draw_series(axes: Any, series: list[Row], across: str, color: str, marker: str) -> None:
-    latency_axes, speedup_axes = axes
-    sizes = [row.count(across) for row in series]
-    reference = is_reference(series[0])
-    line = {"color": color, "linewidth": 2.0 if reference else 1.0, "zorder": 3 if reference else 2}
-    quartiles = microseconds(series, "low_ns"), microseconds(series, "high_ns")
-    latency_axes.fill_between(sizes, *quartiles, color=color, alpha=0.15, linewidth=0)
-    fills = ["white" if row.count("oversubscribed") else color for row in series]
-    for target, values in ((latency_axes, microseconds(series, "latency_ns")),
-                           (speedup_axes, [row.figure("speedup") for row in series])):
-        target.plot(sizes, values, **line)
-        target.scatter(sizes, values, s=22, marker=marker, facecolors=fills, edgecolors=color,
+def draw_curve(axes: Any, chart: Chart, barrier: str, color: str, marker: str) -> Any:
+    jobs = [job for job in chart.jobs if barrier in job.by_name]
+    # Side by side, so that no whisker hides another.
+    span = size_of(chart.jobs[-1]) / size_of(chart.jobs[0])
+    shift = span ** (0.015 * (chart.barriers.index(barrier) - 1)) if chart.is_overview else 1
+    sizes = [size_of(job) * shift for job in jobs]
+    gains = [job.speedup(job.by_name[barrier]) for job in jobs]
+    speedups = [[max(value, LEAST_SPEEDUP) for value in (gain.low, gain.median, gain.high)]
+                for gain in gains]
+    fills = ["white" if job.oversubscribed else color for job in jobs]
+    style = {"color": color, "linewidth": 2.0 if marker == "o" else 1.1}
+    for target, spans in zip(axes, (speedups, [times_of(job.by_name[barrier]) for job in jobs])):
+        lows, middles, highs = zip(*spans)
+        target.plot(sizes, middles, **style)
+        if chart.is_overview:
+            target.vlines(sizes, lows, highs, color=color, linewidth=1)
+        target.scatter(sizes, middles, s=24, marker=marker, facecolors=fills, edgecolors=color,
                        linewidths=1, zorder=4)
-    speedup_axes.plot([], [], marker=marker, markersize=4,
-                      label=literal(series[0]["barrier"]), **line)
+    return axes[0].plot([], [], marker=marker, markersize=4, **style)[0]
 
 
-def draw_panel(axes: Any, rows: list[Row], across: str) -> None:
-    others = 0
-    for series in grouped(rows, lambda row: row["barrier"]).values():
-        series.sort(key=lambda row: row.count(across))
-        if is_reference(series[0]):
-            color = STOCK_COLOR if series[0]["kind"] == "stock" else AUTO_COLOR
-            draw_series(axes, series, across, color, "o")
-        else:
-            draw_series(axes, series, across, COLORS[others % len(COLORS)],
-                        MARKERS[others % len(MARKERS)])
-            others += 1
-    sizes = sorted({row.count(across) for row in rows})
-    for target in axes:
-        target.set(xscale="log", yscale="log", xticks=sizes, xticklabels=map(str, sizes))
-        target.xaxis.set_minor_locator(NullLocator())
+def curves(chart: Chart) -> Any:
+    legend_height = 0.2 * -(-len(chart.barriers) // 2)
+    height = 4.6 + legend_height
+    figure = Figure(figsize=(WIDTH, height))
+    # Fixed margins, because matplotlib takes as long to fit them as to draw.
+    axes = figure.subplots(2, sharex=True, gridspec_kw={
+        "left": 0.17, "right": 0.97, "top": 1 - (0.4 + legend_height) / height,
+        "bottom": 0.62 / height, "hspace": 0.1})
+    styles = zip(itertools.cycle(COLORS), itertools.cycle(MARKERS))
+    stocks = {job.stock["barrier"] for job in chart.jobs if job.stock}
+    lines = [draw_curve(axes, chart, name, *((STOCK_COLOR, "o") if name in stocks else
+                                             (AUTO_COLOR, "o") if name == "auto" else next(styles)))
+             for name in chart.barriers]
+    sizes = [size_of(job) for job in chart.jobs]
+    sizes = sizes[::-(-len(sizes) // MOST_TICKS)]
+    for target, label in zip(axes, ("speed-up over stock", "latency (µs)")):
+        target.set(xscale="log", yscale="log", ylabel=label)
+        use_plain_log_ticks(target.yaxis)
         target.grid(True)
-    axes[1].tick_params(axis="x", labelrotation=45 if len(sizes) > 8 else 0)
-    axes[1].set_xlabel(across)
-    axes[1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.28), ncol=2, fontsize=8,
-                   columnspacing=0.8)
-
-
-def curves(rows: list[Row], across: str, stamp: str) -> Any:
-    references = [row for row in rows if is_reference(row)]
-    panels = grouped((row for row in rows if not is_reference(row) and row["kind"] != "limit"),
-                     panel_of) or {"lockstep": []}
-    figure = Figure(figsize=(max(5.5, 3.6 * len(panels)), 6.2), constrained_layout=True)
-    grid = figure.subplots(2, len(panels), sharex=True, sharey="row", squeeze=False)
-    for column, (panel, members) in enumerate(panels.items()):
-        draw_panel(grid[:, column], references + members, across)
-        grid[0, column].set_title(PANELS[panel])
-    for axes, label in zip(grid[:, 0], ("latency (µs)", "speed-up over stock")):
-        axes.set_ylabel(label)
-        use_plain_log_ticks(axes.yaxis)
-    if stamp:
-        figure.suptitle(literal(stamp), fontweight="bold")
+    axes[1].set(xticks=sizes, xticklabels=list(map(str, sizes)), xlabel=size_column(chart.jobs[0]))
+    axes[1].xaxis.set_minor_locator(NullLocator())
+    axes[1].tick_params(axis="x", labelrotation=40 if sizes[-1] > 999 else 0)
+    axes[0].legend(lines, list(map(label_of, chart.barriers)), loc="lower center", ncol=2,
+                   bbox_to_anchor=(0.42, 1), fontsize=9, columnspacing=1, labelspacing=0.4)
     return figure
 
 
-def bars(rows: list[Row], stamp: str) -> Any:
-    figure = Figure(figsize=(7, 0.8 + 0.23 * len(rows)), constrained_layout=True)
-    axes = figure.subplots()
-    rows = sorted(rows, key=lambda row: -row.figure("latency_ns"))
-    for height, row in enumerate(rows):
-        low, middle, high = (row.figure(f"{name}_ns") / 1000 for name in ("low", "latency", "high"))
-        color = AUTO_COLOR if row["barrier"] == "auto" else KIND_COLORS[row["kind"]]
-        axes.barh(height, middle, height=0.7, edgecolor=color,
-                  color="white" if row.count("oversubscribed") else color)
-        axes.plot([low, high], [height, height], color="#444444", linewidth=1)
-        axes.annotate(f"{row.figure('speedup'):.2f}×", (max(high, middle), height), xytext=(4, 0),
-                      textcoords="offset points", va="center", fontsize=8)
-    axes.set(yticks=range(len(rows)), yticklabels=[literal(row["barrier"]) for row in rows],
-             xlabel="latency (µs), and speed-up over stock", title=literal(stamp))
-    axes.margins(x=0.1, y=0.01)
+def bars(chart: Chart) -> Any:
+    job = chart.jobs[0]
+    rows = sorted((job.by_name[name] for name in chart.barriers), key=lambda row: -times_of(row)[1])
+    labels = [label_of(row["barrier"]) for row in rows]
+    height = 0.8 + (0.24 if len(rows) > 3 else 0.4) * len(rows)
+    figure = Figure(figsize=(WIDTH, height))
+    axes = figure.subplots(gridspec_kw={
+        "left": (0.25 + 0.075 * max(map(len, labels), default=0)) / WIDTH, "right": 0.97,
+        "top": 1 - 0.25 / height, "bottom": 0.5 / height})
+    times = [time for row in rows for time in times_of(row)] or [1.0]
+    least, most = min(times), max(times)
+    # On a linear axis one slow barrier would leave the fast ones no length.
+    logarithmic = most > 10 * least
+    start = least / 3 if logarithmic else 0
+    for place, row in enumerate(rows):
+        low, middle, high = times_of(row)
+        color = AUTO_COLOR if row is job.auto else KIND_COLORS[row["kind"]]
+        axes.barh(place, middle - start, left=start, height=0.7, edgecolor=color,
+                  color="white" if job.oversubscribed else color)
+        axes.plot([low, high], [place, place], color="#666666", linewidth=1)
+        gain = row.figure("speedup")
+        axes.annotate(f"{gain:.{2 if gain < 100 else 0}f}×", (max(high, middle), place),
+                      xytext=(4, 0), textcoords="offset points", va="center", fontsize=9)
+    if logarithmic:
+        axes.set(xscale="log", xlim=(start, most * (most / start) ** 0.27))
+        use_plain_log_ticks(axes.xaxis)
+    else:
+        axes.set_xlim(0, most * 1.27)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
+    axes.set(yticks=range(len(rows)), ylim=(-0.6, len(rows) - 0.4),
+             xlabel="latency (µs, log scale)" if logarithmic else "latency (µs)")
+    axes.set_yticklabels(labels, fontsize=9)
     axes.grid(True, axis="x")
     return figure
 
 
-def plot(rows: list[Row], across: str, stamp: str = "") -> str:
-    """Curves against the column named by across, or bars if that has only one value."""
+def plot(chart: Chart) -> str:
+    """Curves over the sizes, or bars if there is only one."""
     with matplotlib.rc_context(STYLE):
-        several = len({row[across] for row in rows}) > 1
-        return as_svg(curves(rows, across, stamp) if several else bars(rows, stamp))
+        figure = curves(chart) if len(chart.jobs) > 1 else bars(chart)
+        if chart.jobs[0].suite == "simulated":
+            figure.text(0.5, 0.995, "SIMULATED", ha="center", va="top", fontweight="bold")
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata={"Date": None, "Creator": None})
+        return text.getvalue()

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable, Hashable, Iterable, Iterator, TypeVar
 
-from .text_files import SweepError, read_text, write_text
+from .limits import MOST_BARRIERS, MOST_FILE_BYTES, MOST_RANKS, MOST_ROWS, MOST_SERIES
+from .text_files import SweepError, read_text, shortened, write_text
 
 FORMAT = 1
 COUNTS = ("ranks", "nodes", "ranks_per_node", "threads", "oversubscribed", "iterations")
@@ -18,7 +19,15 @@ FIGURES = ("latency_ns", "low_ns", "high_ns", "speedup")
 DETAILS = ("p50_ns", "p99_ns", "release_ns", "exit_spread_ns", "cpu_wait_ns")
 COLUMNS = ("format", "status", "suite", "layout", "barrier", "kind", *COUNTS, *FIGURES, *DETAILS,
            "plan", "cpu", "mpi", "version", "date", "command", "error")
+RATIOS = ("speedup_low", "speedup_high", "over_auto", "over_auto_low", "over_auto_high")
+# Format 1 began without these, so a file has them only if some row does.
+OPTIONAL = (*RATIOS, "hosts", "network", "pml", "binding", "run", "settings")
+REAL_NUMBERS = frozenset((*FIGURES, *DETAILS, *RATIOS))
+NUMBERS = REAL_NUMBERS | {"format", "run", *COUNTS}
+POSITIVE = frozenset((*COUNTS[:4], *FIGURES[:3], *RATIOS))
+SMALLEST, LARGEST = 1e-9, 1e15
 REQUIRED = ("format", "suite", "barrier", "kind", *COUNTS[:5], *FIGURES)
+MOST_HEADER_LENGTH = 10_000
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 Key = TypeVar("Key", bound=Hashable)
@@ -40,6 +49,10 @@ class Row:
         return float(self[column])
 
     @property
+    def is_second_run(self) -> bool:
+        return self["run"] == "2"
+
+    @property
     def ok(self) -> bool:
         return self["status"] != "failed"
 
@@ -53,7 +66,7 @@ def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Ro
 
 def plain_number(text: str, decimal_comma: bool) -> float:
     """Undoes a spreadsheet's grouping and decimal comma, where there is only one reading."""
-    digits = re.sub(r"[\s']", "", text)
+    digits = "".join(text.split()).replace("'", "")
     digits = {"true": "1", "false": "0"}.get(digits.lower(), digits)
     group, point = (".", ",") if decimal_comma else (",", ".")
     if group in digits:
@@ -70,14 +83,19 @@ def plain_number(text: str, decimal_comma: bool) -> float:
 
 
 def tidy_cell(column: str, text: str, decimal_comma: bool) -> str:
-    if column not in ("format", *COUNTS, *FIGURES, *DETAILS):
+    if column not in NUMBERS:
         return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
     if not text:
         return text
     number = plain_number(text, decimal_comma)
-    if number <= 0 and column in ("ranks", "nodes", "ranks_per_node", "threads", *FIGURES[:3]):
+    if number < SMALLEST and column in POSITIVE:
         raise ValueError("it must be above 0")
-    if column in FIGURES + DETAILS:
+    if number < 0 and column == "speedup":
+        raise ValueError("it must not be negative")
+    limit = MOST_RANKS if column in COUNTS[:4] else LARGEST
+    if abs(number) > limit:
+        raise ValueError(f"the limit is {limit:.0f}")
+    if column in REAL_NUMBERS:
         return repr(number)
     if not number.is_integer():
         raise ValueError("it must be a whole number")
@@ -89,14 +107,15 @@ def tidy_row(cells: dict[str, str], decimal_comma: bool) -> Row:
         try:
             cells[column] = tidy_cell(column, text, decimal_comma)
         except ValueError as error:
-            raise ValueError(f'{column} is "{text}", but {error}') from error
+            raise ValueError(f'{column} is "{shortened(text)}", but {error}') from error
     row = Row(cells)
     if row["format"] != str(FORMAT):
         raise ValueError(f'the format is "{row["format"]}", and this release reads {FORMAT}')
     for column, known in (("status", ("", "ok", "failed")),
                           ("kind", ("", "stock", "lockstep", "peer", "limit"))):
         if row[column] not in known:
-            raise ValueError(f'{column} is "{row[column]}", not one of {", ".join(known[1:])}')
+            raise ValueError(f'{column} is "{shortened(row[column])}", not one of '
+                             + ", ".join(known[1:]))
     for column in REQUIRED if row.ok else ():
         if not row[column]:
             raise ValueError(f"{column} is empty")
@@ -105,12 +124,14 @@ def tidy_row(cells: dict[str, str], decimal_comma: bool) -> Row:
 
 def column_name(cell: str) -> str:
     name = re.sub(r"[\s-]+", "_", cell.strip().lower())
-    return name if name in COLUMNS else cell.strip()
+    return name if name in COLUMNS + OPTIONAL else cell.strip()
 
 
 def find_header(lines: list[str], source: str) -> tuple[int, str]:
     """Skips titles and a spreadsheet's sep= line. Returns the header's index and delimiter."""
     for index, line in enumerate(lines):
+        if len(line) > MOST_HEADER_LENGTH:
+            continue
         for delimiter in ",;\t|":
             names = {column_name(cell.strip(' "')) for cell in line.split(delimiter)}
             if len(names.intersection(REQUIRED)) > 3:
@@ -122,7 +143,11 @@ def find_header(lines: list[str], source: str) -> tuple[int, str]:
 
 
 def read_records(text: str, source: str) -> Iterator[tuple[int, dict[str, str]]]:
-    lines = text.split("\n")
+    if text.rstrip().count("\n") > MOST_ROWS:
+        raise SweepError(f"{source} has more than the limit of {MOST_ROWS} rows")
+    # Release 1.0 wrote every host into the command's cell.
+    csv.field_size_limit(MOST_FILE_BYTES)
+    lines = text.rstrip("\n").split("\n")
     start, delimiter = find_header(lines, source)
     reader = csv.reader(io.StringIO("\n".join(lines[start:])), delimiter=delimiter,
                         skipinitialspace=True)
@@ -130,7 +155,8 @@ def read_records(text: str, source: str) -> Iterator[tuple[int, dict[str, str]]]
         header = [column_name(cell) for cell in next(reader)]
         for record in reader:
             cells = [cell.strip() for cell in record]
-            repeats_header = list(map(column_name, cells)) == header
+            repeats_header = len(cells) == len(header) and all(
+                column_name(cell) == name for cell, name in zip(cells, header))
             if not any(cells) or cells[0].startswith("#") or repeats_header:
                 continue
             if any(cells[len(header):]):
@@ -143,7 +169,7 @@ def read_records(text: str, source: str) -> Iterator[tuple[int, dict[str, str]]]
 def parse(text: str, source: str) -> list[Row]:
     records = list(read_records(text, source))
     # A comma that cannot be grouping thousands shows the file's decimal mark.
-    figures = [cells.get(column, "") for _, cells in records for column in FIGURES]
+    figures = [cells.get(column, "") for _, cells in records for column in FIGURES + RATIOS]
     decimal_comma = any(re.search(r",(\d{1,2}|\d{4,})$|^0,", figure) for figure in figures)
     rows = []
     for line, cells in records:
@@ -155,7 +181,14 @@ def parse(text: str, source: str) -> list[Row]:
 
 
 def load(path: Path) -> list[Row]:
-    return parse(read_text(path), str(path))
+    rows = parse(read_text(path), str(path))
+    for what, most, found in (
+            ("names of barriers", MOST_BARRIERS, len({row["barrier"] for row in rows})),
+            ("combinations of suite, layout and threads", MOST_SERIES,
+             len({(row["suite"], row["layout"], row["threads"]) for row in rows}))):
+        if found > most:
+            raise SweepError(f"{path} has {found} {what}, and the limit is {most}")
+    return rows
 
 
 def as_text(column: str, cell: str) -> str:

@@ -2,116 +2,127 @@
 
 from __future__ import annotations
 
-import contextlib
 import datetime
-import os
-import re
 import shlex
-import signal
-import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Sequence
 
-from . import results
+from . import node_lists, results
+from .launchers import Launcher
 from .points import Point
+from .processes import output_of
 from .results import Row
-from .text_files import SweepError
-
-SECONDS_TO_END = 5
-
-
-@dataclass(frozen=True)
-class Launcher:
-    mpirun: str
-    mpirun_arguments: list[str]
-    tools: Path
-    bench_arguments: list[str]
-
-    def _words(self, point: Point, mpirun: str, tools: Path) -> list[str]:
-        # Open MPI would bind a rank, and so all its threads, to one core.
-        unbound = point.threads > 1 and "--bind-to" not in self.mpirun_arguments
-        suite = ["--peers"] if point.suite == "barrier" else ["--threads", str(point.threads)]
-        return [mpirun, *point.placement(), *(["--bind-to", "none"] if unbound else []),
-                *self.mpirun_arguments, str(tools / "lockstep-exec"), str(tools / "lockstep-bench"),
-                "--csv", "--detail", "--suite", point.suite, *suite, *self.bench_arguments]
-
-    def command(self, point: Point) -> list[str]:
-        return self._words(point, self.mpirun, self.tools)
-
-    def record(self, point: Point) -> str:
-        """The command without this installation's paths."""
-        return shlex.join(self._words(point, "mpirun", Path()))
+from .resume import BENCH_OPTIONS, Settings, as_cell, is_of, placement_of
+from .text_files import SweepError, write_text
+from .tuning import decide
 
 
-def end_job(job: subprocess.Popen[str]) -> None:
-    """mpirun first gets the chance to stop its ranks on the other hosts."""
-    for ending in (signal.SIGTERM, signal.SIGKILL):
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(job.pid, ending)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            job.wait(SECONDS_TO_END)
-            return
+def hostfile_name(point: Point) -> Path:
+    layout = point.layout.replace(" ", "-")
+    return Path("hosts", f"{point.suite}-{point.ranks}x{point.threads}-{layout}")
 
 
-def run_job(command: list[str], time_limit: float) -> list[Row]:
-    try:
-        job = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                               stderr=subprocess.PIPE, text=True, errors="replace",
-                               preexec_fn=os.setpgrp)
-    except OSError as error:
-        raise SweepError(f"cannot run {command[0]}: {error.strerror}") from error
-    try:
-        output, errors = job.communicate(timeout=time_limit)
-    except subprocess.TimeoutExpired:
-        raise SweepError(f"stopped at the time limit of {time_limit:g} s") from None
-    finally:
-        if job.poll() is None:
-            end_job(job)
-    if job.returncode != 0:
-        words = re.sub(r"-{20,}", " ", errors or output).split()
-        raise SweepError(f"exit status {job.returncode}: {' '.join(words)[:400]}")
-    # mpirun's own notices may share the output.
+def parse_output(output: str, point: Point) -> list[Row]:
+    # The launcher's own notices may share the output.
     lines = [line for line in output.splitlines() if line.startswith(("format,", "1,"))]
-    rows = results.parse("\n".join(lines), "the benchmark's output")
+    rows = results.parse("\n".join(lines), "the benchmark's output") if lines else []
     if not rows:
         raise SweepError("the benchmark printed no rows")
+    if rows[0].count("ranks") != point.ranks:
+        raise SweepError(f"the benchmark saw {rows[0]['ranks']} of the {point.ranks} ranks. A "
+                         "launcher that is not this MPI's starts them as separate jobs")
     return rows
 
 
-def measure(point: Point, launcher: Launcher, time_limit: float) -> list[Row]:
-    common = {"status": "ok", "layout": point.layout, "command": launcher.record(point),
-              "date": datetime.date.today().isoformat()}
-    try:
-        rows = run_job(launcher.command(point), time_limit)
-        return [Row({**row.cells, **common}) for row in rows]
-    except SweepError as error:
-        return [Row({**common, "format": str(results.FORMAT), "status": "failed",
-                     "suite": point.suite, "ranks": str(point.ranks),
-                     "threads": str(point.threads), "error": str(error)})]
+@dataclass(frozen=True)
+class Runner:
+    """Given finalists, a job is the point's second: it times only those, stock and auto."""
 
+    launcher: Launcher
+    tools: Path
+    folder: Path
+    settings: Settings
+    time_limit: float
 
-def is_of(row: Row, point: Point) -> bool:
-    """Hosts do not count, so a sweep can resume in a new allocation."""
-    return (row["suite"], row["layout"], row["ranks"], row["threads"]) == (
-        point.suite, point.layout, str(point.ranks), str(point.threads))
+    def bench_arguments(self, point: Point, finalists: Sequence[str]) -> list[str]:
+        suite = ["--peers"] if point.suite == "barrier" else ["--threads", str(point.threads)]
+        words = ["--detail", "--suite", point.suite, *suite]
+        values = {name: self.settings[name] for name in BENCH_OPTIONS}
+        if finalists:
+            words = ["--suite", point.suite, "--only", ",".join(["auto", *finalists])]
+            radices = {name.split("/")[2] for name in finalists if name.count("/") == 2}
+            values = {"seconds": values["seconds"], "radix": ",".join(sorted(radices, key=int))}
+        return ["--csv", *words, *(word for name, value in values.items() if value
+                                   for word in (f"--{name}", value))]
+
+    def words(self, point: Point, finalists: Sequence[str], folder: Path, tools: Path) -> list[str]:
+        return [*self.launcher.placement(point, str(folder / hostfile_name(point))),
+                *self.launcher.arguments, str(tools / "lockstep-exec"),
+                str(tools / "lockstep-bench"), *self.bench_arguments(point, finalists)]
+
+    def prepare(self, point: Point, finalists: Sequence[str] = ()) -> list[str]:
+        """Writes the job's hostfile, and returns its command."""
+        write_text(self.folder / hostfile_name(point), self.launcher.hostfile(point))
+        return [self.launcher.program, *self.words(point, finalists, self.folder, self.tools)]
+
+    def measure(self, point: Point, finalists: Sequence[str]) -> list[Row]:
+        # The record has none of this installation's paths.
+        record = [self.launcher.usual_name, *self.words(point, finalists, Path(), Path())]
+        common = {"status": "ok", "layout": point.layout, "command": shlex.join(record),
+                  "date": datetime.date.today().isoformat(), "run": "2" if finalists else "1",
+                  "settings": as_cell({**self.settings, **placement_of(point)})}
+        command = self.prepare(point, finalists)
+        try:
+            output = output_of(command, self.launcher.environment(point), self.time_limit)
+            return [Row({**row.cells, **common, "hosts": node_lists.fold(row["hosts"].split())})
+                    for row in parse_output(output, point)]
+        except SweepError as error:
+            return [Row({**common, "format": str(results.FORMAT), "status": "failed",
+                         "suite": point.suite, "ranks": str(point.ranks),
+                         "threads": str(point.threads),
+                         "error": str(error) + self.launcher.advice(str(error))})]
+
+    def run(self, point: Point, finalists: Sequence[str], rows: list[Row]) -> bool:
+        """Adds to the rows, in place of any earlier failure of the same job."""
+        measured = self.measure(point, finalists)
+        rows[:] = [row for row in rows
+                   if not (is_of(row, point) and (row.is_second_run or not finalists))] + measured
+        results.save(self.folder / "results.csv", rows)
+        if not measured[0].ok:
+            print(f"    failed: {measured[0]['error']}", flush=True)
+        return measured[0].ok
+
+    def run_all(self, points: list[Point], rows: list[Row]) -> bool:
+        """Returns whether every job succeeded."""
+        start, missing, outcomes = time.monotonic(), unfinished(points, rows), []
+        for done, point in enumerate(missing):
+            pace = (time.monotonic() - start) / done if done else 0
+            left = datetime.timedelta(seconds=round(pace * (len(missing) - done)))
+            print(f"[{done + 1}/{len(missing)}] {point}" + f" (about {left} left)" * bool(done),
+                  flush=True)
+            outcomes.append(self.run(point, (), rows))
+        # These come last, so that one busy spell of the machine does not decide both jobs.
+        for point, finalists in second_jobs(points, rows):
+            print(f"[again] {point}: {', '.join(finalists)} beat auto once", flush=True)
+            outcomes.append(self.run(point, finalists, rows))
+        if not outcomes:
+            print("nothing to run: every job is already in the results")
+        return all(outcomes)
 
 
 def unfinished(points: list[Point], rows: list[Row]) -> list[Point]:
-    return [point for point in points if not any(row.ok and is_of(row, point) for row in rows)]
+    return [point for point in points
+            if not any(is_of(row, point) and row.ok and not row.is_second_run for row in rows)]
 
 
-def run_all(points: list[Point], launcher: Launcher, time_limit: float, path: Path,
-            rows: list[Row]) -> None:
-    """Adds to the rows, in place of any earlier failure of the same point."""
-    start = time.monotonic()
-    for done, point in enumerate(points):
-        pace = (time.monotonic() - start) / done if done else 0
-        left = datetime.timedelta(seconds=round(pace * (len(points) - done)))
-        print(f"[{done + 1}/{len(points)}] {point}" + (f" (about {left} left)" if done else ""),
-              flush=True)
-        measured = measure(point, launcher, time_limit)
-        rows[:] = [row for row in rows if not is_of(row, point)] + measured
-        results.save(path, rows)
-        if not measured[0].ok:
-            print(f"    failed: {measured[0]['error']}", flush=True)
+def second_jobs(points: list[Point], rows: list[Row]) -> list[tuple[Point, list[str]]]:
+    """The points at which a choice has beaten auto just once, with those choices."""
+    jobs = []
+    for decision in decide(rows):
+        for point in points if decision.unconfirmed else ():
+            if any(is_of(job.rows[0], point) for job in decision.jobs):
+                jobs.append((point, decision.unconfirmed))
+                break
+    return jobs

@@ -2,19 +2,33 @@
 
 import codecs
 import os
+import sys
 from pathlib import Path
+
+from .limits import MOST_FILE_BYTES
 
 
 class SweepError(Exception):
     """A fault that the user can mend. Its text is the whole message."""
 
 
+def warn(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def shortened(text: str, most: int = 60) -> str:
+    return text if len(text) <= most else text[:most] + "..."
+
+
 def read_text(path: Path, errors: str = "strict") -> str:
     """Decodes by the byte-order mark, or as UTF-8, and turns every line end into a newline."""
     try:
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_FILE_BYTES + 1)
     except OSError as error:
         raise SweepError(f"cannot read {path}: {error.strerror}") from error
+    if len(data) > MOST_FILE_BYTES:
+        raise SweepError(f"{path} is larger than the limit of {MOST_FILE_BYTES >> 20} MB")
     encoding = "utf-8-sig"
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
