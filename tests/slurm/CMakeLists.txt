@@ -1,0 +1,3 @@
+if(TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE)
+    driver_test(slurm slurm)
+endif()
