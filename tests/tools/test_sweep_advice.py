@@ -98,6 +98,7 @@ class Page(Case):
                 (twice((1, 2), {"auto": 0.5}), "^Leave Lockstep off: stock"),
                 (job((1, 2), {"auto": 1.01}), "^Leave Lockstep off: it gains nothing"),
                 (job((1, 2), {"auto": 1.2}, spread=1.5), "^Too noisy to tell.*0.80 to 1.80"),
+                (job((1, 2), {"auto": 2})[1:], "^No verdict.*1 x 2 lack the row of stock"),
                 ([], "^No verdict")):
             self.assertRegex(judged(rows), expected)
         self.assertNotIn("noisy", judged(twice((2, 2), WIN)))

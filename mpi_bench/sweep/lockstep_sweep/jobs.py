@@ -115,7 +115,8 @@ class Job:
         if not self.auto:
             return ""
         gain = self.speedup(self.auto)
-        if gain.high > gain.low * WIDEST_INTERVAL:
+        # An interval from quartiles holds the spreads of two times.
+        if gain.high > gain.low * WIDEST_INTERVAL ** (1 if self.auto["speedup_low"] else 2):
             return f"auto's speed-up is anywhere from {gain.interval}"
         gaps = [self.over_auto(twin).median for twin in self.like_auto]
         widest = max([1.0, *gaps, *(1 / gap for gap in gaps)])

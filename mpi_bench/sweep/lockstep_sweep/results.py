@@ -83,6 +83,8 @@ def plain_number(text: str, decimal_comma: bool) -> float:
 
 
 def tidy_cell(column: str, text: str, decimal_comma: bool) -> str:
+    if column in ("status", "suite", "kind"):
+        text = text.lower()
     if column not in NUMBERS:
         return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
     if not text:

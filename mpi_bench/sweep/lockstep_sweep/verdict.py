@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .jobs import MARGIN
+from .jobs import MARGIN, jobs_of
 from .results import Row
 from .tuning import Decision
 
@@ -35,8 +35,9 @@ def gain_text(faster: list[Decision]) -> str:
         return f"at {decision.size} (95% interval {decision.gain.interval})"
     ranked = sorted(faster, key=lambda decision: decision.gain.median)
     least, most = ranked[0], ranked[-1]
-    if least is most:
-        return f"MPI_Barrier is {least.gain.median:.2f} times as fast as stock {at(least)}."
+    if f"{least.gain.median:.2f}" == f"{most.gain.median:.2f}":
+        return (f"MPI_Barrier is {least.gain.median:.2f} times as fast as stock "
+                f"{listed(list(map(at, faster)))}.")
     return (f"MPI_Barrier is {least.gain.median:.2f} to {most.gain.median:.2f} times as fast as "
             f"stock. It gains least {at(least)}, and most {at(most)}.")
 
@@ -58,6 +59,11 @@ def warnings_of(decisions: list[Decision], rows: list[Row]) -> list[str]:
     if any(row.ok and row["suite"] == "barrier" and not row["speedup_low"] for row in rows):
         warnings.append("Some results have no paired intervals. Theirs come from the quartiles, "
                         "and are wider.")
+    lacking = [str(job.size) for job in jobs_of(row for row in rows if row["suite"] == "barrier")
+               if not (job.stock and job.auto)]
+    if lacking:
+        warnings.append(f"The results for {listed(lacking)} lack the row of stock or of auto, and "
+                        "do not count.")
     failed = sum(not row.ok for row in rows)
     if failed:
         warnings.append(f"{failed} job{'s' * (failed > 1)} failed. --resume tries again.")
