@@ -93,6 +93,8 @@ static void describe_binding(void)
 /* Open MPI drops the variables of each component that it does not select. */
 static void list_components(const char *framework, char *text, size_t size)
 {
+    /* From release 5 on, vader is another name for sm, and stays when sm is dropped. */
+    const char *alias = strstr(job.mpi, " v4.") ? "" : "vader";
     int count = 0;
     MPI_T_cvar_get_num(&count);
     for (int index = 0; index < count; index++) {
@@ -103,7 +105,8 @@ static void list_components(const char *framework, char *text, size_t size)
         if (MPI_T_cvar_get_info(index, name, &length, &verbosity, &type, &values, NULL, &no_help,
                                 &binding, &scope) == MPI_SUCCESS &&
             sscanf(name, "%15[^_]_%31[^_]_major_version%n", owner, component, &end) == 2 && end &&
-            strcmp(owner, framework) == 0 && strcmp(component, "self") != 0)
+            strcmp(owner, framework) == 0 && strcmp(component, "self") != 0 &&
+            strcmp(component, alias) != 0)
             append_word(text, size, component);
     }
 }

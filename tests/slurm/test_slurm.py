@@ -24,7 +24,7 @@ class Slurm(Case):
         for row in ours:
             self.assertIn(f"ranks={row['ranks']} nodes={row['nodes']} ", row["plan"])
             self.assertRegex(row["command"], "^srun ")
-        return {(row["hosts"], row["ranks"]) for row in ours}
+        return {(row["hosts"], row["ranks"]) for row in ours if row["run"] == "1"}
 
 
 class Jobs(Slurm):

@@ -60,7 +60,7 @@ class Sweep(Case):
         stock, auto = self.rows()[:2]
         self.assertIn("p2p=none", auto["plan"])
         self.assertEqual(auto["pml"], "ob1" if OPEN_MPI else "")
-        self.assertRegex(auto["network"], "^(sm )?vader$|^sm$" if OPEN_MPI else "^ch")
+        self.assertRegex(auto["network"], "^(vader|sm)$" if OPEN_MPI else "^ch")
         self.assertRegex(auto["binding"], "^none$|CPUs? per rank")
         for own, other in (("speedup_low", "over_auto_high"), ("speedup_high", "over_auto_low")):
             self.assertAlmostEqual(float(auto[own]) * float(stock[other]), 1, delta=0.002)

@@ -89,7 +89,7 @@ class Hostfiles(Files):
                             ("b port=65536", "to 65535"), ("-l@b", "not a user name"),
                             ("b[3-1]", "rising range"), ("b[1-2", "do not match"),
                             ("b[1-999][1-999][1-999]", "limit of 1000000 hosts"),
-                            ("1:2:3", "not a host name"),
+                            ("b" * 999 + "[1-9]", "limit of 255"), ("1:2:3", "not a host name"),
                             ("b slots=4 max_slots=2", "larger than"), ("b cores=2", '"cores=2"'),
                             ("--evil", "not a host name"), ("b;reboot", "not a host name"),
                             ("café", "not a host name")):
@@ -135,6 +135,7 @@ class Layouts(Case):
         on = [Host(name, 6) for name in "abc"]
         self.assertEqual(self.shares(on=on), ["a2", "a4", "a6", "a6 b6", "a6 b6 c6"])
         self.assertEqual(self.shares(per_node=[1], on=on), ["a1 b1", "a1 b1 c1"])
+        self.assertEqual(self.shares(per_node=[8], on=on), ["a2", "a4", "a6"])
 
     def test_quick_crosses_the_hosts(self):
         self.assertEqual(self.shares(quick=True), ["a2", "a1 b1", "a2 b2"])

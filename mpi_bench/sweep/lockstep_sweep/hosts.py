@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import re
 from pathlib import Path
@@ -111,5 +112,7 @@ def allocated_hosts(environment: Mapping[str, str]) -> list[Host]:
 
 def find_hosts(hostfile: Path | None, environment: Mapping[str, str]) -> list[Host]:
     if hostfile:
-        return read_hostfile(hostfile, local_cores(), lambda: allocated_hosts(environment))
+        # Read only if a line needs it, so that a hostfile can stand in for a faulty allocation.
+        allocation = functools.lru_cache(lambda: allocated_hosts(environment))
+        return read_hostfile(hostfile, local_cores(), allocation)
     return allocated_hosts(environment) or [Host("localhost", local_cores())]

@@ -9,6 +9,8 @@ from typing import Iterable
 from .limits import MOST_HOSTS
 from .text_files import shortened
 
+LONGEST_NAME = 255
+
 
 def require_few(count: int) -> None:
     if count > MOST_HOSTS:
@@ -38,6 +40,8 @@ def expand(nodes: str) -> list[str]:
             choices.append(numbers_in(part) if index % 2 else [part])
             count *= len(choices[-1])
             require_few(len(names) + count)
+        if sum(len(choice[0]) for choice in choices) > LONGEST_NAME:
+            raise ValueError(f"a name is longer than the limit of {LONGEST_NAME} characters")
         names += map("".join, itertools.product(*choices))
     return names
 

@@ -90,10 +90,11 @@ def doubling_to(limit: int) -> set[int]:
 
 
 def slots_in_layout(hosts: list[Host], per_node: int, oversubscribe: bool) -> list[int]:
-    """The most ranks for each host. Where none has room, placing the job says why."""
+    """The most ranks for each host. Where none has room, the sizes stop at the first one's."""
     if not per_node:
         return [host.slots for host in hosts]
-    return [per_node for host in hosts if oversubscribe or host.slots >= per_node] or [per_node]
+    return ([per_node for host in hosts if oversubscribe or host.slots >= per_node]
+            or [hosts[0].slots])
 
 
 def default_ranks(slots: list[int]) -> set[int]:
