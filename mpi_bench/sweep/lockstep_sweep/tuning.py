@@ -93,6 +93,8 @@ def decide_size(size: Size, jobs: list[Job]) -> Decision:
     else:
         first, *_, last = leads[choice]
         reason = f"{choice} was {first} times as fast as auto, and {last} in another job"
+        if size.ranks_per_node == 1 and choice.startswith("p2p/"):
+            reason += "; the rule says shm, which at one rank per node is the same plan"
     timed = [job for job in jobs if choice in job.by_name]
     reason += faster_peer(timed[0], timed[0].by_name[choice])
     # A winner's first figure is flattered by having been picked, and its last is not.
