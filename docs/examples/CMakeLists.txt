@@ -1,4 +1,13 @@
 # tests/tools/test_examples.py runs them.
+if(TARGET lockstep_fortran)
+    find_package(OpenMP COMPONENTS Fortran)
+    if(OpenMP_Fortran_FOUND)
+        add_executable(example_stencil stencil.f90)
+        target_link_libraries(example_stencil PRIVATE Lockstep::lockstep_fortran
+                              OpenMP::OpenMP_Fortran)
+    endif()
+endif()
+
 find_package(OpenMP COMPONENTS C)
 if(NOT OpenMP_C_FOUND)
     return()

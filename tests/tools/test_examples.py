@@ -1,8 +1,22 @@
 """The programs in docs/examples."""
 
+import re
+
 from harness import BUILD, Case, main
 
 EXAMPLES = BUILD / "docs/examples"
+
+
+def heat_at_center(size=24, steps=100):
+    """What stencil.f90 computes, serially."""
+    inside = range(1, size + 1)
+    heat = [[100.0 if y == 0 else 0.0] * (size + 2) for y in range(size + 2)]
+    for _ in range(steps):
+        old = [row[:] for row in heat]
+        for y in inside:
+            for x in inside:
+                heat[y][x] = (old[y][x - 1] + old[y][x + 1] + old[y - 1][x] + old[y + 1][x]) / 4
+    return heat[size // 2][size // 2]
 
 
 class Examples(Case):
@@ -17,6 +31,17 @@ class Examples(Case):
 
     def test_neighbor(self):
         self.assertIn("hops 100\n", self.mpirun(4, EXAMPLES / "example_neighbor"))
+
+    def test_fortran_stencil(self):
+        stencil = EXAMPLES / "example_stencil"
+        if not stencil.exists():
+            self.skipTest("needs a Fortran compiler")
+        # The second job is granted fewer threads than it asks for.
+        for ranks, threads in ((4, {"OMP_NUM_THREADS": "2"}),
+                               (1, {"OMP_NUM_THREADS": "5", "OMP_THREAD_LIMIT": "3"})):
+            output = self.mpirun(ranks, stencil, env=threads)
+            found = re.search(r"heat at the center +(\S+)", output)
+            self.assertAlmostEqual(float(found[1]), heat_at_center(), places=9)
 
 
 if __name__ == "__main__":
