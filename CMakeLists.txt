@@ -1,9 +1,10 @@
 cmake_minimum_required(VERSION 3.18)
-project(Lockstep VERSION 1.0.0 LANGUAGES C
-        DESCRIPTION "Fast barriers for Open MPI programs, threads and neighbors")
+project(Lockstep VERSION 1.1.0 LANGUAGES C
+        DESCRIPTION "Fast barriers for MPI programs, threads and neighbors")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" LOCKSTEP_TOP_LEVEL)
 option(LOCKSTEP_WITH_MPI "Build the parts that need MPI" ON)
+option(LOCKSTEP_WITH_FORTRAN "Build the Fortran modules, if there is a compiler" ON)
 option(LOCKSTEP_TOOLS "Build the component and the commands, not just the library"
        ${LOCKSTEP_TOP_LEVEL})
 if(LOCKSTEP_TOP_LEVEL)
@@ -15,6 +16,10 @@ set(LOCKSTEP_SANITIZE "" CACHE STRING "A value for -fsanitize=, such as address,
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(CompilerSettings)
 include(Dependencies)
+if(LOCKSTEP_HAS_MPI)
+    include(RecordMpi)
+endif()
+include(FortranSupport)
 
 add_subdirectory(schedule)
 add_subdirectory(shm_layer)
@@ -24,6 +29,9 @@ if(LOCKSTEP_HAS_COMPONENT)
 endif()
 if(LOCKSTEP_TOOLS AND LOCKSTEP_HAS_MPI)
     add_subdirectory(mpi_bench)
+endif()
+if(LOCKSTEP_HAS_FORTRAN)
+    add_subdirectory(hybrid/library/fortran)
 endif()
 
 if(LOCKSTEP_TOP_LEVEL)
