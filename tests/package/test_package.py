@@ -8,9 +8,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import OPEN_MPI, SOURCE, Case, main
+from harness import BUILD, OPEN_MPI, SOURCE, Case, main
+from mpi_choice import OTHER, SUFFIX, MpiChoice
 
 CONSUMER = SOURCE / "tests/package/consumer"
+FORTRAN_CONSUMER = SOURCE / "tests/package/fortran_consumer"
 MPICC = os.environ["LOCKSTEP_TEST_MPICC"]
 NAMED_MPI = f"-DMPI_C_COMPILER={MPICC}"
 JOBS = ["--parallel", os.cpu_count()]
@@ -23,7 +25,7 @@ def call(*command, cwd=None):
     return done.stdout
 
 
-class Packages(Case):
+class Packages(MpiChoice, Case):
     @classmethod
     def setUpClass(cls):
         folder = tempfile.TemporaryDirectory(prefix="lockstep-")
@@ -42,8 +44,7 @@ class Packages(Case):
              f"-DCMAKE_INSTALL_PREFIX={home}/first place")
         call("cmake", "--build", build, *JOBS)
         call("cmake", "--install", build)
-        call("cpack", "-B", home / "packages", "-G", "TGZ;DEB" if shutil.which("dpkg") else "TGZ",
-             cwd=build)
+        call("cpack", "-B", home / "packages", cwd=build)
         shutil.rmtree(home / "clone")
         cls.prefix = (home / "first place").rename(home / "moved")
 
@@ -73,10 +74,72 @@ class Packages(Case):
         self.check_main_job(self.scratch)
 
     def test_deb(self):
-        if not shutil.which("dpkg"):
-            self.skipTest("needs dpkg")
+        if not shutil.which("dpkg-shlibdeps"):
+            self.skipTest("needs dpkg-dev")
         call("dpkg", "--extract", next(self.home.glob("packages/*.deb")), self.scratch)
         self.check_main_job(self.scratch / "usr")
+
+    def test_rpm(self):
+        if not shutil.which("rpmbuild"):
+            self.skipTest("needs rpm")
+        package = next(self.home.glob("packages/*.rpm"))
+        rpm = ["rpm", "--dbpath", self.scratch / "database"]
+        needs = call(*rpm, "--query", "--requires", "--package", package).splitlines()
+        self.assertIn("openmpi" if OPEN_MPI else "mpich", needs)
+        self.assertNotIn("/usr/share/man", call(*rpm, "--query", "--list", "--package",
+                                                package).splitlines())
+        call(*rpm, "--install", "--nodeps", "--prefix", self.scratch / "opt", package)
+        self.check_main_job(self.scratch / "opt")
+
+    def test_links_in_the_installed_docs_lead_somewhere(self):
+        manual = self.prefix / "share/doc/lockstep"
+        links = [(page.parent / link).resolve() for page in manual.rglob("*.md")
+                 for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())]
+        self.assertGreater(len(links), 30)
+        self.assertEqual([link for link in links
+                          if not link.exists() or manual.resolve() not in link.parents], [])
+
+    def need_fortran(self):
+        if not (BUILD / "lib/liblockstep_fortran.so").exists():
+            self.skipTest("needs a Fortran compiler")
+
+    def test_fortran_with_find_package(self):
+        self.need_fortran()
+        call("cmake", "-S", FORTRAN_CONSUMER, "-B", self.scratch,
+             f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        call("cmake", "--build", self.scratch)
+        self.assertIn("consumer: success on 2", self.mpirun(2, self.scratch / "consumer"))
+
+    def test_fortran_with_another_mpis_wrapper(self):
+        self.need_fortran()
+        if not shutil.which(f"mpif90.{SUFFIX}"):
+            self.skipTest(f"needs mpif90.{SUFFIX}")
+        self.assertIn(f"this project: {OTHER}", self.run_command(
+            "cmake", "-S", FORTRAN_CONSUMER, "-B", ".", f"-DCMAKE_PREFIX_PATH={self.prefix}",
+            f"-DCMAKE_Fortran_COMPILER=mpif90.{SUFFIX}", succeeds=False))
+
+    def test_fortran_with_pkg_config(self):
+        self.need_fortran()
+        call("gfortran", FORTRAN_CONSUMER / "consumer.f90", *self.flags("lockstep_fortran"),
+             cwd=self.scratch)
+        self.assertIn("consumer: success on 2", self.mpirun(2, self.scratch / "a.out"))
+        call("gfortran", "-fopenmp", SOURCE / "tests/fortran/checks.f90",
+             SOURCE / "tests/fortran/threads.f90", *self.flags("lockstep_threads_fortran"),
+             cwd=self.scratch)
+        self.assertIn("passed threads", self.run_command("./a.out"))
+        self.assertNotRegex(call("ldd", self.scratch / "a.out"), "libmpi|libhwloc")
+
+    def test_fortran_from_the_installed_source(self):
+        self.need_fortran()
+        source = self.prefix / "share/lockstep/fortran"
+        call(MPICC, f"-I{self.prefix}/include", "-c", source / "lockstep_handles.c",
+             cwd=self.scratch)
+        parts = [source / f"lockstep{part}.f90"
+                 for part in ("_calls", "_options", "_threads", "_ranks", "")]
+        call(MPICC.replace("mpicc", "mpif90"), *parts, FORTRAN_CONSUMER / "consumer.f90",
+             "lockstep_handles.o", f"-L{self.prefix}/lib", f"-Wl,-rpath,{self.prefix}/lib",
+             "-llockstep", cwd=self.scratch)
+        self.assertIn("consumer: success on 2", self.mpirun(2, self.scratch / "a.out"))
 
     def test_find_package(self):
         self.check_consumer(f"-DCMAKE_PREFIX_PATH={self.prefix}")
@@ -129,7 +192,7 @@ class Packages(Case):
         wrapper.write_text(f'#!/bin/sh\n{MPICC} "$@" | sed "s|{real}|{include}|g"\n')
         wrapper.chmod(0o755)
         output = call("cmake", "-S", SOURCE, "-B", self.scratch / "build",
-                      f"-DMPI_C_COMPILER={wrapper}")
+                      f"-DMPI_C_COMPILER={wrapper}", "-DLOCKSTEP_WITH_FORTRAN=OFF")
         self.assertIn("--with-devel-headers", output)
         targets = call("cmake", "--build", self.scratch / "build", "--target", "help")
         self.assertIn("lockstep-bench", targets)
