@@ -1,6 +1,7 @@
 /* LU decomposition without pivoting, with the rows dealt out in turn. A step needs only the pivot
- * row from anyone else. So its owner updates the next pivot row first, and the checkpoint follows.
- */
+ * row from anyone else, so its owner updates the next pivot row first. The checkpoint could follow
+ * at once, but it waits for the previous step's last rank. Halfway through a rank's rows, it leaves
+ * as much slack before it as after. */
 #include "mpi_bench/kernels/kernel.h"
 
 static int order(void)
@@ -31,14 +32,16 @@ static void eliminate(double *matrix, int size, int pivot, int row)
 
 static void run(double *matrix, crew *team)
 {
-    int size = order();
+    int size = order(), first = team->self;
     for (int pivot = 0; pivot < size - 1; pivot++) {
-        if ((pivot + 1) % team->size == team->self)
-            eliminate(matrix, size, pivot, pivot + 1);
+        if (first == pivot)
+            first += team->size;
+        int row = first, middle = (pivot + 1 + size) / 2;
+        for (; row <= middle && row < size; row += team->size)
+            eliminate(matrix, size, pivot, row);
         team->checkpoint(team);
-        for (int row = team->self; row < size; row += team->size)
-            if (row > pivot + 1)
-                eliminate(matrix, size, pivot, row);
+        for (; row < size; row += team->size)
+            eliminate(matrix, size, pivot, row);
         team->end_step(team);
     }
 }
