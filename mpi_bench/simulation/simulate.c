@@ -1,53 +1,14 @@
 /* Runs liblockstep, unchanged, under SimGrid's SMPI. Prints a line of name and nanoseconds per
  * barrier. The arguments are rows as lockstep-bench names them: stock, auto, shm/tree/4, ... */
+#include "mpi_bench/simulation/machine.h"
+
 #include <lockstep.h>
 
-#include <sched.h>
-#include <simgrid/actor.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { EPISODES = 3 };
-#define POLL_SECONDS 2e-7
-
-/* The linker sends the library's calls here. A poll would advance simulated time in steps, and
- * with one barrier at a time there is nothing else to do meanwhile. */
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names */
-int __wrap_MPI_Test(MPI_Request *request, int *complete, MPI_Status *status)
-{
-    *complete = 1;
-    return MPI_Wait(request, status);
-}
-
-/* Those who wait on shared memory probe to drive MPI. Here that lets simulated time pass. */
-int __wrap_MPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status *status)
-{
-    (void)source;
-    (void)tag;
-    (void)comm;
-    (void)status;
-    *found = 0;
-    sg_actor_sleep_for(POLL_SECONDS);
-    return MPI_SUCCESS;
-}
-
-/* The simulated hosts have cores enough, whatever the real one has. */
-int __wrap_sched_getaffinity(pid_t process, size_t bytes, cpu_set_t *mask)
-{
-    (void)process;
-    memset(mask, 0xff, bytes);
-    return 0;
-}
-/* NOLINTEND(bugprone-reserved-identifier) */
-
-static void require(int error)
-{
-    if (!error)
-        return;
-    fprintf(stderr, "simulate: %s\n", lockstep_strerror(error));
-    MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
-}
 
 static lockstep_barrier *create(const char *row)
 {
@@ -59,7 +20,7 @@ static lockstep_barrier *create(const char *row)
     options.algorithm = strsep(&rest, "/");
     options.radix = rest ? (int)strtol(rest, NULL, 10) : 0;
     lockstep_barrier *barrier;
-    require(lockstep_hybrid_create(MPI_COMM_WORLD, 1, &options, &barrier));
+    machine_require(lockstep_hybrid_create(MPI_COMM_WORLD, 1, &options, &barrier));
     return barrier;
 }
 
@@ -69,7 +30,7 @@ static double time_barrier(lockstep_barrier *barrier)
     for (int episode = -1; episode < EPISODES; episode++) {
         if (episode == 0)
             start = MPI_Wtime();
-        require(barrier ? lockstep_wait(barrier, 0) : MPI_Barrier(MPI_COMM_WORLD));
+        machine_require(barrier ? lockstep_wait(barrier, 0) : MPI_Barrier(MPI_COMM_WORLD));
     }
     double elapsed = MPI_Wtime() - start, longest;
     MPI_Reduce(&elapsed, &longest, 1, MPI_DOUBLE, MPI_MAX, 0, MPI_COMM_WORLD);

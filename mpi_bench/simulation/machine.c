@@ -1,0 +1,74 @@
+#include "mpi_bench/simulation/machine.h"
+
+#include <lockstep.h>
+
+#include <sched.h>
+#include <simgrid/actor.h>
+#include <simgrid/engine.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* What `launch` sets as SimGrid's precision. */
+#define SHORTEST_SLEEP 1e-10
+
+double machine_poll_time = 2e-7;
+
+void machine_sleep_until(double time)
+{
+    double left = time - simgrid_get_clock();
+    if (left > SHORTEST_SLEEP)
+        sg_actor_sleep_for(left);
+}
+
+void machine_fail(const char *cause)
+{
+    fprintf(stderr, "simulate: %s\n", cause);
+    fflush(NULL);
+    /* SMPI's exit and MPI_Abort can leave the status at 0. */
+    _Exit(EXIT_FAILURE);
+}
+
+void machine_require(int lockstep_error)
+{
+    if (lockstep_error)
+        machine_fail(lockstep_strerror(lockstep_error));
+}
+
+/* The linker sends the library's calls here. A poll would advance simulated time in steps, and
+ * with one barrier at a time there is nothing else to do meanwhile. */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names */
+int __wrap_MPI_Test(MPI_Request *request, int *complete, MPI_Status *status)
+{
+    *complete = 1;
+    return MPI_Wait(request, status);
+}
+
+/* Those who wait on shared memory probe to drive MPI. Here that lets simulated time pass. */
+int __wrap_MPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status *status)
+{
+    (void)source;
+    (void)tag;
+    (void)comm;
+    (void)status;
+    *found = 0;
+    sg_actor_sleep_for(machine_poll_time);
+    return MPI_SUCCESS;
+}
+
+/* SMPI lacks this call, and every topology but the Cartesian. */
+int __wrap_MPI_Topo_test(MPI_Comm comm, int *kind)
+{
+    int dimensions;
+    *kind = MPI_Cartdim_get(comm, &dimensions) == MPI_SUCCESS ? MPI_CART : MPI_UNDEFINED;
+    return MPI_SUCCESS;
+}
+
+/* The simulated hosts have cores enough, whatever the real one has. */
+int __wrap_sched_getaffinity(pid_t process, size_t bytes, cpu_set_t *mask)
+{
+    (void)process;
+    memset(mask, 0xff, bytes);
+    return 0;
+}
+/* NOLINTEND(bugprone-reserved-identifier) */
