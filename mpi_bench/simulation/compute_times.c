@@ -9,11 +9,18 @@
 #include <stdlib.h>
 
 enum { ROUNDS = 31 };
+/* Other work on the machine only ever adds time, so a low quantile is the steadiest. */
+#define QUANTILE 0.1
+
+typedef struct {
+    double part[ROUNDS];
+    double reading[ROUNDS]; /* of the clock, which takes as long as a short part does */
+} part_samples;
 
 typedef struct {
     crew base;
     int steps, parts;
-    double (*samples)[ROUNDS]; /* by part; NULL while they are only counted */
+    part_samples *samples; /* by part; NULL while they are only counted */
     int round;
     int64_t part_start;
 } timing_crew;
@@ -23,14 +30,15 @@ static int64_t cpu_time(void)
     return read_clock(CLOCK_THREAD_CPUTIME_ID);
 }
 
-/* Reading this clock takes as long as a short part does, so a second reading measures that. */
 static void end_part(crew *base)
 {
     timing_crew *team = (timing_crew *)base;
     int64_t end = cpu_time();
     int64_t reading = cpu_time() - end;
-    if (team->samples)
-        team->samples[team->parts][team->round] = (double)(end - team->part_start - reading);
+    if (team->samples) {
+        team->samples[team->parts].part[team->round] = (double)(end - team->part_start);
+        team->samples[team->parts].reading[team->round] = (double)reading;
+    }
     team->parts++;
     team->part_start = cpu_time();
 }
@@ -53,7 +61,7 @@ compute_times measure_compute_times(const kernel *application, double *data, int
     timing_crew counter = {.base = {0, ranks, end_part, end_step}};
     run_alone(application, data, &counter);
     size_t parts = (size_t)counter.parts, count = (size_t)ranks * parts;
-    double(*samples)[ROUNDS] = calloc(count, sizeof *samples);
+    part_samples *samples = calloc(count, sizeof *samples);
     double *seconds = calloc(count, sizeof *seconds);
     if (!samples || !seconds)
         machine_fail("out of memory");
@@ -65,8 +73,10 @@ compute_times measure_compute_times(const kernel *application, double *data, int
                       &(timing_crew){.base = {rank, ranks, end_part, end_step},
                                      .samples = samples + (size_t)rank * parts,
                                      .round = round});
-    for (size_t i = 0; i < count; i++)
-        seconds[i] = fmax(0, quantile(samples[i], ROUNDS, 0.5)) / 1e9;
+    for (size_t i = 0; i < count; i++) {
+        double reading = quantile(samples[i].reading, ROUNDS, QUANTILE);
+        seconds[i] = fmax(0, quantile(samples[i].part, ROUNDS, QUANTILE) - reading) / 1e9;
+    }
     free(samples);
     return (compute_times){counter.steps, counter.parts, seconds};
 }
