@@ -21,9 +21,9 @@ program stencil
 
     !$omp parallel
     ! OpenMP may grant fewer threads than were asked for, so count them here.
-    !$omp master
-    call check(lockstep_neighbor_create(grid, omp_get_num_threads(), barrier, timeout=60d0))
-    !$omp end master
+    if (omp_get_thread_num() == 0) then
+        call check(lockstep_neighbor_create(grid, omp_get_num_threads(), barrier, timeout=60d0))
+    end if
     !$omp barrier
     call relax(omp_get_thread_num(), omp_get_num_threads())
     !$omp end parallel
