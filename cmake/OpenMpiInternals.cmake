@@ -2,24 +2,30 @@
 include(CheckCSourceCompiles)
 
 function(lockstep_leave_out_component reason remedy)
-    message(NOTICE "\nLockstep: ${reason}\nThe coll component and lockstep-exec are left out. "
-                   "The library and the benchmark are still built.\n${remedy}\n")
+    message(NOTICE "\nLockstep: ${reason}\nThe coll component is left out, and lockstep-exec will "
+                   "use the preloaded layer.\n${remedy}\n")
 endfunction()
 
 find_file(LOCKSTEP_MPI_HEADER mpi.h HINTS ${MPI_C_HEADER_DIR} ${MPI_C_INCLUDE_DIRS}
-          ${MPI_C_COMPILER_INCLUDE_DIRS})
+          ${MPI_C_COMPILER_INCLUDE_DIRS} ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES})
 file(STRINGS "${LOCKSTEP_MPI_HEADER}" defines REGEX "^#define OMPI_(MAJOR|MINOR|RELEASE)_VERSION")
 string(REGEX MATCHALL "[0-9]+" numbers "${defines}")
 string(JOIN "." LOCKSTEP_OMPI_VERSION ${numbers})
 
 if(NOT LOCKSTEP_OMPI_VERSION)
-    lockstep_leave_out_component("${MPI_C_COMPILER} is not Open MPI."
-        "To get them, configure a new build folder with -DMPI_C_COMPILER=/path/to/openmpi/mpicc.")
+    message(STATUS "Lockstep: ${MPI_C_COMPILER} is not Open MPI, so the preloaded layer will serve")
     return()
 endif()
-if(NOT LOCKSTEP_OMPI_VERSION MATCHES "^(4\\.1|5\\.0)\\.")
-    lockstep_leave_out_component("Open MPI ${LOCKSTEP_OMPI_VERSION} is not supported."
-        "To get them, use Open MPI 4.1 or 5.0.")
+
+lockstep_beside_mpicc(LOCKSTEP_OMPI_INFO ompi_info)
+execute_process(COMMAND ${LOCKSTEP_OMPI_INFO} --path sysconfdir --parsable
+                OUTPUT_VARIABLE LOCKSTEP_OMPI_SYSCONFDIR OUTPUT_STRIP_TRAILING_WHITESPACE
+                ERROR_QUIET)
+string(REPLACE "path:sysconfdir:" "" LOCKSTEP_OMPI_SYSCONFDIR "${LOCKSTEP_OMPI_SYSCONFDIR}")
+
+if(NOT LOCKSTEP_OMPI_VERSION MATCHES "^(4\\.1|5\\.0|6\\.0)\\.")
+    lockstep_leave_out_component("The component does not know Open MPI ${LOCKSTEP_OMPI_VERSION}."
+        "To get it, use Open MPI 4.1, 5.0 or 6.0.")
     return()
 endif()
 
@@ -27,7 +33,7 @@ get_filename_component(public "${LOCKSTEP_MPI_HEADER}" DIRECTORY)
 if(NOT EXISTS "${public}/openmpi/ompi/mca/coll/coll.h")
     lockstep_leave_out_component(
         "Open MPI ${LOCKSTEP_OMPI_VERSION} was installed without its internal headers."
-        "To get them, configure Open MPI with --with-devel-headers, or install libopenmpi-dev.")
+        "To get it, configure Open MPI with --with-devel-headers, or install libopenmpi-dev.")
     return()
 endif()
 
@@ -69,10 +75,5 @@ if(NOT LOCKSTEP_OMPI_HEADERS_COMPILE)
     return()
 endif()
 
-lockstep_beside_mpicc(LOCKSTEP_OMPI_INFO ompi_info)
-execute_process(COMMAND ${LOCKSTEP_OMPI_INFO} --path sysconfdir --parsable
-                OUTPUT_VARIABLE LOCKSTEP_OMPI_SYSCONFDIR OUTPUT_STRIP_TRAILING_WHITESPACE
-                ERROR_QUIET)
-string(REPLACE "path:sysconfdir:" "" LOCKSTEP_OMPI_SYSCONFDIR "${LOCKSTEP_OMPI_SYSCONFDIR}")
 set(LOCKSTEP_HAS_COMPONENT ON)
 message(STATUS "Lockstep: building the component for Open MPI ${LOCKSTEP_OMPI_VERSION}")

@@ -24,18 +24,16 @@ if(LOCKSTEP_WITH_CK AND CK_INCLUDE_DIR AND CK_LIBRARY)
     target_link_libraries(lockstep-bench PRIVATE ${CK_LIBRARY})
 endif()
 
-if(LOCKSTEP_HAS_COMPONENT)
-    # The first python3 on the path is often not the one that the distribution's matplotlib is for.
-    lockstep_find_python(LOCKSTEP_SWEEP_PYTHON matplotlib ONLY)
-    if(NOT LOCKSTEP_SWEEP_PYTHON STREQUAL "/usr/bin/python3")
-        set(LOCKSTEP_SWEEP_PYTHON "/usr/bin/env python3")
-    endif()
-    configure_file(sweep/lockstep-sweep.in "${LOCKSTEP_BIN_DIR}/lockstep-sweep" @ONLY)
-    file(GLOB modules CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/sweep"
-         sweep/lockstep_sweep/*.py)
-    foreach(module ${modules})
-        configure_file(sweep/${module} "${PROJECT_BINARY_DIR}/share/lockstep/${module}" COPYONLY)
-    endforeach()
+# The first python3 on the path is often not the one that the distribution's matplotlib is for.
+lockstep_find_python(LOCKSTEP_SWEEP_PYTHON matplotlib ONLY)
+if(NOT LOCKSTEP_SWEEP_PYTHON STREQUAL "/usr/bin/python3")
+    set(LOCKSTEP_SWEEP_PYTHON "/usr/bin/env python3")
 endif()
+configure_file(sweep/lockstep-sweep.in "${LOCKSTEP_BIN_DIR}/lockstep-sweep" @ONLY)
+file(GLOB modules CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/sweep"
+     sweep/lockstep_sweep/*.py)
+foreach(module ${modules})
+    configure_file(sweep/${module} "${PROJECT_BINARY_DIR}/share/lockstep/${module}" COPYONLY)
+endforeach()
 
 add_subdirectory(simulation)

@@ -45,18 +45,22 @@ void prove_server(row *subject, MPI_Comm comm)
     int served = 0, ours = subject->kind == KIND_LOCKSTEP;
     MPI_Info info;
     MPI_Comm_get_info(comm, &info);
+#if MPI_VERSION >= 4
+    MPI_Info_get_string(info, "coll_barrier_plan", &(int){sizeof subject->plan}, subject->plan,
+                        &served);
+#else
     MPI_Info_get(info, "coll_barrier_plan", MPI_MAX_INFO_VAL, subject->plan, &served);
+#endif
     MPI_Info_free(&info);
     int wrong = !served != !ours;
     MPI_Allreduce(MPI_IN_PLACE, &wrong, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
     if (wrong && ours)
-        job_fail("the component did not serve the row \"%s\", so it cannot be timed as ours.\n"
+        job_fail("Lockstep did not serve the row \"%s\", so it cannot be timed as ours.\n"
                  "Start the benchmark as `mpirun ... lockstep-exec lockstep-bench`; "
                  "`lockstep-exec --check` tells what is wrong.",
                  subject->name);
     if (wrong)
-        job_fail("the component served the row \"%s\", so it cannot be timed as stock",
-                 subject->name);
+        job_fail("Lockstep served the row \"%s\", so it cannot be timed as stock", subject->name);
 }
 
 void give_comm(row *subject, MPI_Info info)

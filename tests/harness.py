@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -14,6 +15,8 @@ SOURCE = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ["LOCKSTEP_TEST_BUILD"])
 MPIRUN = os.environ.get("LOCKSTEP_TEST_MPIRUN", "")
 OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI", "")
+ROUTE = os.environ.get("LOCKSTEP_TEST_ROUTE", "")
+PML = os.environ.get("LOCKSTEP_TEST_PML", "ob1")
 SANITIZED = bool(os.environ.get("LOCKSTEP_TEST_SANITIZE"))
 EXEC = BUILD / "bin/lockstep-exec"
 BENCH = BUILD / "bin/lockstep-bench"
@@ -25,17 +28,30 @@ SKIPPED = 77
 ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,sm" if OPEN_MPI.startswith("5") else "self,vader",
+    # The component is what lockstep-exec picks by itself.
+    "LOCKSTEP_VIA": "preload" if ROUTE == "preload" else "auto",
+    "OMPI_MCA_pml": PML,
+    "OMPI_MCA_btl": "self,vader" if OPEN_MPI.startswith("4") else "self,sm",
+    "OMPI_MCA_pml_ucx_tls": "any",
+    "OMPI_MCA_pml_ucx_devices": "any",
+    "OMPI_MCA_mtl": "ofi",
+    "OMPI_MCA_mtl_ofi_provider_include": "tcp;ofi_rxm",
+    "FI_TCP_IFACE": "lo",
     "OMPI_MCA_btl_tcp_if_include": "lo",
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
     "PRTE_MCA_if_include": "lo",
+    "HYDRA_IFACE": "lo",
     "UCX_TLS": "self,sm",
     # Open MPI leaks too, so find_our_leaks decides.
     "ASAN_OPTIONS": "symbolize=0:malloc_context_size=4",
     "LSAN_OPTIONS": "exitcode=0",
 }
+
+only_component = unittest.skipUnless(ROUTE == "component", "only the component does this")
+only_open_mpi = unittest.skipUnless(OPEN_MPI, "needs Open MPI")
+only_ob1 = unittest.skipUnless(OPEN_MPI and PML == "ob1", "needs Open MPI's own transports")
+unsanitized = unittest.skipIf(SANITIZED, "needs a build without sanitizers")
 
 
 def find_our_leaks(log):
@@ -44,17 +60,21 @@ def find_our_leaks(log):
     for report in re.findall(r"(?:Direct|Indirect) leak of .*?\n\n", log, re.DOTALL):
         modules = re.findall(r"#\d+ .*?\((\S+)\+0x", report)[1:]
         callers = [module for module in modules if "/libc.so" not in module]
-        if callers and re.search("mca_coll_barrier|liblockstep", callers[0]):
+        if callers and re.search("mca_coll_barrier|liblockstep|lockstep_layer", callers[0]):
             leaks.append(report)
     return leaks
 
 
 def mca(**parameters):
-    return [word for name, value in parameters.items() for word in ("--mca", name, value)]
+    return [word for name, value in parameters.items() if OPEN_MPI
+            for word in ("--mca", name, value)]
 
 
 def ours(**parameters):
-    return mca(**{f"coll_barrier_{name}": value for name, value in parameters.items()})
+    if OPEN_MPI:
+        return mca(**{f"coll_barrier_{name}": value for name, value in parameters.items()})
+    return [word for name, value in parameters.items()
+            for word in ("-genv", f"LOCKSTEP_{name.upper()}", value)]
 
 
 def read_csv(path):
@@ -117,6 +137,17 @@ class Case(unittest.TestCase):
             self.assertEqual(find_our_leaks(reports), [])
         return output
 
+    def await_output(self, process, text):
+        """Returns the output so far, and leaves the process running."""
+        deadline = time.monotonic() + TIME_LIMIT
+        while True:
+            over = process.poll() is not None or time.monotonic() > deadline
+            output = self.log.read_text(errors="replace")
+            if text in output:
+                return output
+            self.assertFalse(over, f"no {text!r} in\n{output[-4000:]}")
+            time.sleep(0.05)
+
     def run_command(self, *command, succeeds=True, env=None, cwd=None):
         return self.finish(self.start(command, env, cwd), succeeds)
 
@@ -132,6 +163,12 @@ class Case(unittest.TestCase):
     def mpirun(self, ranks, *command, options=(), succeeds=True, env=None):
         return self.run_command(*self.launcher(ranks), *options, *command, succeeds=succeeds,
                                 env=env)
+
+    def with_odd_rank(self, ranks, odd, prefix, *command, **others):
+        """Starts one rank with the shell words in the prefix, in which $0 is lockstep-exec."""
+        script = (f'if [ "${{PMIX_RANK:-$PMI_RANK}}" = {odd} ]; then {prefix} "$@"; '
+                  'else exec "$0" "$@"; fi')
+        return self.mpirun(ranks, "sh", "-c", script, EXEC, *command, **others)
 
     def scenario(self, ranks, name, scenario, *arguments, options=(), component=True):
         output = self.mpirun(ranks, *([EXEC] if component else []), program(name), scenario,

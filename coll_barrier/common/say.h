@@ -6,6 +6,9 @@
 
 __attribute__((format(printf, 1, 2))) void cb_say(const char *format, ...);
 
+/* By the launcher's word, for where MPI cannot be asked. */
+bool cb_is_first_rank(void);
+
 /* Ends the job during start-up. When every rank is likely to find the same fault, pass
  * first = true on one of them: the others wait for the launcher to stop them, and speak only
  * if it does not. */

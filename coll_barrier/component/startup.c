@@ -28,8 +28,7 @@ bool cb_startup_takes_the_job(void)
     if (fits || stand_down)
         return fits;
     static bool said;
-    const char *rank = getenv("PMIX_RANK");
-    if (!said && (!rank || strcmp(rank, "0") == 0))
+    if (!said && cb_is_first_rank())
         cb_say("%s, so it steps aside and the stock barrier runs. Rebuild Lockstep against this "
                "Open MPI",
                difference);

@@ -1,9 +1,8 @@
 #include "coll_barrier/exec/component_path.h"
 
-#include "hybrid/setup/text.h"
+#include "coll_barrier/common/mca_files.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,33 +20,10 @@ static void append_usable(FILE *path, char *entries)
 }
 
 /* The variable that we set hides the parameter files, so their entries must be carried over. */
-static void append_from_file(FILE *path, const char *name)
+static void append_from_file(const char *name, char *value, void *path)
 {
-    FILE *file = fopen(name, "re");
-    if (!file)
-        return;
-    char *line = NULL;
-    size_t size = 0;
-    while (getline(&line, &size, file) > 0) {
-        char *value = line;
-        if (strcmp(ls_trim(strsep(&value, "=")), PARAMETER) == 0 && value)
-            append_usable(path, ls_trim(value));
-    }
-    free(line);
-    fclose(file);
-}
-
-static void append_from_files(FILE *path)
-{
-    char names[2 * PATH_MAX];
-    const char *chosen = getenv("OMPI_MCA_mca_base_param_files"), *home = getenv("HOME");
-    if (chosen)
-        snprintf(names, sizeof names, "%s", chosen);
-    else
-        snprintf(names, sizeof names, "%s/.openmpi/mca-params.conf,%s/openmpi-mca-params.conf",
-                 home ? home : "", OPEN_MPI_SYSCONFDIR);
-    for (char *rest = names, *name; (name = strsep(&rest, ",:"));)
-        append_from_file(path, name);
+    if (strcmp(name, PARAMETER) == 0)
+        append_usable(path, value);
 }
 
 int cb_prepend_to_component_path(const char *folder)
@@ -62,7 +38,7 @@ int cb_prepend_to_component_path(const char *folder)
     char *copy = inherited ? strdup(inherited) : NULL;
     append_usable(path, copy);
     free(copy);
-    append_from_files(path);
+    cb_read_mca_files(append_from_file, path);
     fputs("SYSTEM_DEFAULT:USER_DEFAULT", path);
     int error = fclose(path) || setenv(VARIABLE, text, 1) ? errno : 0;
     free(text);

@@ -1,4 +1,7 @@
 /* The MPI program behind `lockstep-exec --check`. It sees what any program would. */
+#include "coll_barrier/common/mca_files.h"
+#include "coll_barrier/common/parameters.h"
+#include "coll_barrier/common/switches.h"
 #include "coll_barrier/component/fit.h"
 
 #include <mpi.h>
@@ -13,68 +16,68 @@ typedef struct {
     int served;
 } finding;
 
-/* Reads a parameter as text. False if no loaded component has registered it. */
-static bool read_parameter(const char *name, char *text, size_t size)
-{
-    int index, count, verbosity, binding, scope, no_name = 0, no_help = 0;
-    MPI_Datatype type;
-    MPI_T_enum values;
-    MPI_T_cvar_handle handle;
-    if (MPI_T_cvar_get_index(name, &index) != MPI_SUCCESS ||
-        MPI_T_cvar_get_info(index, NULL, &no_name, &verbosity, &type, &values, NULL, &no_help,
-                            &binding, &scope) != MPI_SUCCESS ||
-        MPI_T_cvar_handle_alloc(index, NULL, &handle, &count) != MPI_SUCCESS)
-        return false;
-    long long *value = calloc((size_t)count + 1, sizeof *value);
-    bool read = value && MPI_T_cvar_read(handle, value) == MPI_SUCCESS;
-    if (read && type == MPI_CHAR)
-        snprintf(text, size, "%s", (char *)value);
-    else if (read)
-        snprintf(text, size, "%d", *(int *)value);
-    free(value);
-    MPI_T_cvar_handle_free(&handle);
-    return read;
-}
-
 static bool read_world_key(const char *key, char value[static MPI_MAX_INFO_VAL + 1])
 {
     int found = 0;
     MPI_Info info;
     MPI_Comm_get_info(MPI_COMM_WORLD, &info);
+#if MPI_VERSION >= 4
+    MPI_Info_get_string(info, key, &(int){MPI_MAX_INFO_VAL + 1}, value, &found);
+#else
     MPI_Info_get(info, key, MPI_MAX_INFO_VAL, value, &found);
+#endif
     MPI_Info_free(&info);
     return found;
 }
 
+static bool is_route(const char *route)
+{
+    const char *via = getenv("LOCKSTEP_VIA");
+    return via && strcmp(via, route) == 0;
+}
+
+/* Returns false if it does not know. */
+static bool explain_component(const char *lead)
+{
+#ifdef HAS_COMPONENT
+    char difference[512];
+    if (is_route("preload") || cb_open_mpi_fits(difference, sizeof difference))
+        return false;
+    printf("%s: the component is %s.\n"
+           "Fix: rebuild Lockstep with -DMPI_C_COMPILER set to this Open MPI's mpicc.\n",
+           lead, difference);
+    return true;
+#else
+    (void)lead;
+    return false;
+#endif
+}
+
 static void explain(void)
 {
-    int provided;
-    MPI_T_init_thread(MPI_THREAD_SINGLE, &provided);
-    char list[256] = "", priority[16] = "", tolerant[16] = "0";
-    read_parameter("coll", list, sizeof list);
-    read_parameter("mpi_ft_enable", tolerant, sizeof tolerant);
-    bool loaded = read_parameter("coll_barrier_priority", priority, sizeof priority);
-    char difference[512], rival[MPI_MAX_INFO_VAL + 1];
-    if (!cb_open_mpi_fits(difference, sizeof difference))
-        printf("Reason: the component is %s.\n"
-               "Fix: rebuild Lockstep with -DMPI_C_COMPILER set to this Open MPI's mpicc.\n",
-               difference);
-    else if (read_world_key("coll_barrier_outranked_by", rival))
-        printf("Reason: the %s component serves MPI_Barrier, since coll_barrier_priority is %s.\n"
+    char fault[512], rival[MPI_MAX_INFO_VAL + 1];
+    bool under_open_mpi = cb_is_under_open_mpi();
+    cb_parameters_read(under_open_mpi ? cb_mca_value : NULL, fault, sizeof fault);
+    cb_off_reason off = cb_why_off(under_open_mpi);
+    char *list = cb_mca_value("coll");
+    if (read_world_key("coll_barrier_outranked_by", rival))
+        printf("Reason: the %s component serves MPI_Barrier, since coll_barrier_priority is %d.\n"
                "Fix: to use Lockstep's barrier instead, set that above coll_%s_priority.\n",
-               rival, priority, rival);
-    else if (*list && (*list == '^') == (strstr(list, "barrier") != NULL))
+               rival, cb_parameters.priority, rival);
+    else if (off == CB_COLL_LIST)
         printf("Reason: the coll parameter is \"%s\".\nFix: unset it, or let it include barrier.\n",
                list);
-    else if (!loaded)
-        printf("Reason: Open MPI could not load the component.\n"
-               "Fix: see why with --mca mca_base_component_show_load_errors 1.\n");
-    else if (strcmp(tolerant, "0") != 0)
-        printf("Reason: fault tolerance is on.\nFix: run without --with-ft.\n");
-    else
-        printf("Reason: coll_barrier_priority is %s, which turns it off.\nFix: unset it.\n",
-               priority);
-    MPI_T_finalize();
+    else if (off == CB_PRIORITY)
+        printf("Reason: coll_barrier_priority is %d, which turns it off.\nFix: unset it.\n",
+               cb_parameters.priority);
+    else if (off == CB_FAULT_TOLERANCE)
+        printf("Reason: fault tolerance is on.\nFix: run without it.\n");
+    else if (!explain_component("Reason"))
+        printf("Reason: it was not loaded.\nFix: start this through lockstep-exec.%s\n",
+               under_open_mpi ? " --mca mca_base_component_show_load_errors 1 shows why a "
+                                "component does not load."
+                              : "");
+    free(list);
 }
 
 /* Returns the number of hosts, and lists those on which a rank was not served. */
@@ -98,16 +101,20 @@ static void report(const finding *findings, int ranks, int served, const char *p
     int length;
     MPI_Get_library_version(library, &length);
     library[strcspn(library, ",\n")] = '\0';
+    bool by_layer = strstr(plan, "via=preload");
     printf("Lockstep " LOCKSTEP_VERSION " under %s\n", library);
     if (ranks == 1) {
         printf("Cannot tell: one rank needs no barrier.\n"
-               "Fix: run `mpirun -np 2 lockstep-exec --check`, with this Open MPI's mpirun.\n");
+               "Fix: run `mpirun -np 2 lockstep-exec --check`, with this MPI's launcher.\n");
     } else if (served == ranks) {
         int hosts = survey_hosts(findings, ranks, false);
-        printf("The component is ON for all %d ranks on %d host%s.\nMPI_COMM_WORLD: %s\n", ranks,
-               hosts, hosts == 1 ? "" : "s", plan);
+        printf("The %s is ON for all %d ranks on %d host%s.\nMPI_COMM_WORLD: %s\n",
+               by_layer ? "preloaded layer" : "component", ranks, hosts, hosts == 1 ? "" : "s",
+               plan);
+        if (by_layer)
+            explain_component("Note");
     } else {
-        printf("The component is OFF for %d of %d ranks.\n", ranks - served, ranks);
+        printf("Lockstep is OFF for %d of %d ranks.\n", ranks - served, ranks);
         survey_hosts(findings, ranks, true);
         explain();
     }

@@ -1,6 +1,7 @@
-/* lockstep-exec: runs once per rank, puts the component on Open MPI's path and becomes the
- * program. */
+/* lockstep-exec: runs once per rank, offers the component and the layer, and becomes the program.
+ * Which of them serves is settled in MPI_Init, since only then is it known which MPI runs. */
 #include "coll_barrier/exec/component_path.h"
+#include "coll_barrier/exec/preload_list.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -14,56 +15,58 @@
 enum { EXIT_USAGE = 2, EXIT_NOT_RUNNABLE = 126, EXIT_NOT_FOUND = 127 };
 
 static const char usage[] =
-    "Usage: mpirun [options] lockstep-exec [--] PROGRAM [ARGUMENT...]\n"
-    "       mpirun [options] lockstep-exec --check\n"
-    "Runs an unmodified MPI program with Lockstep's barrier component.\n"
+    "Usage: mpirun [options] lockstep-exec [--via ROUTE] [--] PROGRAM [ARGUMENT...]\n"
+    "       mpirun [options] lockstep-exec [--via ROUTE] --check\n"
+    "Runs an unmodified MPI program with Lockstep's barrier.\n"
     "\n"
-    "  --check     say whether the component is on, on every host, and what it chose\n"
-    "  --help      show this text\n"
-    "  --version   show the version, and the Open MPI that the component is built for\n";
+    "  --via ROUTE  component, preload, or auto: the component where it can serve (LOCKSTEP_VIA)\n"
+    "  --check      say whether Lockstep is on, on every host, and what it chose\n"
+    "  --help       show this text\n"
+    "  --version    show the version, and the MPI that it is built for\n";
 
 /* Everything is found relative to this program, so the tree can be moved. */
-static bool find_beside_us(const char *relative, char path[static PATH_MAX])
+static bool find_beside_us(const char *relative, bool required, char path[static PATH_MAX])
 {
     char self[PATH_MAX] = "", joined[2 * PATH_MAX];
     if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
         strcpy(self, "./");
     snprintf(joined, sizeof joined, "%s/%s", dirname(self), relative);
-    if (realpath(joined, path) && access(path, R_OK) == 0)
-        return true;
-    int error = errno;
+    bool readable = realpath(joined, path) && access(path, R_OK) == 0;
+    const char *fault = !readable           ? strerror(errno)
+                        : strchr(path, ':') ? "its path has a colon"
+                                            : NULL;
     char host[HOST_NAME_MAX + 1] = "";
     gethostname(host, sizeof host - 1);
-    fprintf(stderr, "lockstep-exec: on host %s, cannot read %s: %s\n", host, joined,
-            strerror(error));
-    return false;
+    if (fault && required)
+        fprintf(stderr, "lockstep-exec: on host %s, cannot use %s: %s\n", host, joined, fault);
+    return !fault;
 }
 
-static bool enable_component(void)
+static bool offer(const char *via)
 {
-    char folder[PATH_MAX], component[PATH_MAX];
-    if (!find_beside_us("../lib/openmpi/mca_coll_barrier.so", component) ||
-        !find_beside_us("../lib/openmpi", folder)) {
-        fputs("lockstep-exec: there is no component to load. Install Lockstep on every host, "
-              "built against an Open MPI that has its internal headers.\n",
-              stderr);
+    bool only_component = strcmp(via, "component") == 0, only_layer = strcmp(via, "preload") == 0;
+    char folder[PATH_MAX], file[PATH_MAX];
+    bool has_component =
+        !only_layer && find_beside_us("../lib/openmpi/mca_coll_barrier.so", only_component, file) &&
+        find_beside_us("../lib/openmpi", only_component, folder);
+    bool has_layer =
+        !only_component && find_beside_us("../lib/liblockstep_preload.so", !has_component, file);
+    if (!has_component && !has_layer) {
+        fprintf(stderr,
+                "lockstep-exec: there is no %s to load. Install Lockstep on every host%s.\n",
+                only_component ? "component"
+                : only_layer   ? "layer"
+                               : "component to load, and no layer",
+                only_component ? ", built against an Open MPI that has its internal headers" : "");
         return false;
     }
-    if (strchr(folder, ':')) {
-        fprintf(stderr, "lockstep-exec: Open MPI cannot search %s, whose name has a colon\n",
-                folder);
-        return false;
-    }
-    /* MPICH's launcher sets this, and would start an Open MPI program as lone copies. */
-    if (getenv("HYDI_CONTROL_FD")) {
-        fputs("lockstep-exec: started by MPICH's launcher, but the component is for Open "
-              "MPI " OPEN_MPI_VERSION ". Use " OPEN_MPI_LAUNCHER "\n",
-              stderr);
-        return false;
-    }
-    int error = cb_prepend_to_component_path(folder);
+    int error = setenv("LOCKSTEP_VIA", via, 1) ? errno : 0;
+    if (!error && has_component)
+        error = cb_prepend_to_component_path(folder);
+    if (!error && has_layer)
+        error = cb_append_to_preload_list(file);
     if (error)
-        fprintf(stderr, "lockstep-exec: cannot set the component path: %s\n", strerror(error));
+        fprintf(stderr, "lockstep-exec: cannot set the environment: %s\n", strerror(error));
     return !error;
 }
 
@@ -78,30 +81,48 @@ static int become(char **command)
     return error == ENOENT ? EXIT_NOT_FOUND : EXIT_NOT_RUNNABLE;
 }
 
-static int check(void)
+static int refuse(const char *format, const char *word)
 {
+    fputs("lockstep-exec: ", stderr);
+    fprintf(stderr, format, word);
+    fprintf(stderr, "\n%s", usage);
+    return EXIT_USAGE;
+}
+
+static int run(const char *via, bool checking, char **command)
+{
+    if (strcmp(via, "auto") != 0 && strcmp(via, "component") != 0 && strcmp(via, "preload") != 0)
+        return refuse("the route is \"%s\"; it must be auto, component or preload", via);
+    if (checking == (*command != NULL))
+        return checking ? refuse("--check takes no program, but %s follows", *command)
+                        : refuse("%s", "no program to run");
     char checker[PATH_MAX];
-    if (!enable_component() || !find_beside_us("../libexec/lockstep/lockstep-check", checker))
+    if (!offer(via) ||
+        (checking && !find_beside_us("../libexec/lockstep/lockstep-check", true, checker)))
         return EXIT_FAILURE;
-    return become((char *[]){checker, NULL});
+    return become(checking ? (char *[]){checker, NULL} : command);
 }
 
 int main(int argc, char **argv)
 {
-    const char *first = argc > 1 ? argv[1] : "";
-    if (strcmp(first, "--help") == 0 || strcmp(first, "-h") == 0)
-        return fputs(usage, stdout) < 0;
-    if (strcmp(first, "--version") == 0)
-        return puts("lockstep-exec " LOCKSTEP_VERSION " (Open MPI " OPEN_MPI_VERSION ")") < 0;
-    if (strcmp(first, "--check") == 0 && argc == 2)
-        return check();
-    int program = strcmp(first, "--") == 0 ? 2 : 1;
-    if (program >= argc || (program == 1 && *first == '-')) {
-        if (program >= argc)
-            fprintf(stderr, "lockstep-exec: no program to run\n%s", usage);
+    const char *via = getenv("LOCKSTEP_VIA");
+    bool checking = false;
+    char **word = argv + (argc > 0);
+    for (; *word && **word == '-' && strcmp(*word, "--") != 0; word++) {
+        if (strcmp(*word, "--help") == 0 || strcmp(*word, "-h") == 0)
+            return fputs(usage, stdout) < 0;
+        if (strcmp(*word, "--version") == 0)
+            return puts("lockstep-exec " LOCKSTEP_VERSION " (" MPI_NAME ")") < 0;
+        if (strcmp(*word, "--check") == 0)
+            checking = true;
+        else if (strncmp(*word, "--via=", strlen("--via=")) == 0)
+            via = *word + strlen("--via=");
+        else if (strcmp(*word, "--via") == 0 && word[1])
+            via = *++word;
         else
-            fprintf(stderr, "lockstep-exec: cannot use the option %s here\n%s", first, usage);
-        return EXIT_USAGE;
+            return refuse(strcmp(*word, "--via") == 0 ? "%s needs a route"
+                                                      : "cannot use the option %s here",
+                          *word);
     }
-    return enable_component() ? become(argv + program) : EXIT_FAILURE;
+    return run(via && *via ? via : "auto", checking, word + (*word && **word == '-'));
 }

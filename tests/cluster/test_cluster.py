@@ -1,14 +1,16 @@
 """Several hosts in network namespaces, through a hostfile and TCP."""
 
 import re
+import unittest
 
-from harness import EXEC, Case, main, mca, ours, program
+from harness import EXEC, Case, main, mca, only_component, ours, program, unsanitized
+from places import HAS_LIBDW, Places
 
 UNEVEN = [3, 1, 2]
 ROUND_ROBIN = ["--map-by", "node"]
 
 
-class Component(Case):
+class Barrier(Case):
     def test_two_levels_by_default(self):
         self.scenario([2, 2, 2], "blocking", "world", "ranks=6 nodes=3 levels=2 shm=tree/8 p2p=")
 
@@ -21,8 +23,10 @@ class Component(Case):
     def test_one_rank_per_host(self):
         self.scenario([1] * 5, "blocking", "algorithms", 5)
 
+    @only_component
     def test_nonblocking_forms(self):
-        for scenario in ("each_algorithm", "starts_never_block", "persistent_in_any_order"):
+        for scenario in ("each_algorithm", "starts_never_block", "persistent_in_any_order",
+                         "init_during_idup"):
             self.scenario(UNEVEN, "nonblocking", scenario)
 
     def test_random_mix(self):
@@ -33,6 +37,10 @@ class Component(Case):
 
     def test_traffic_reaches_waiting_leaders_and_followers(self):
         self.scenario([2, 2], "faults", "traffic_reaches_a_waiting_rank", options=mca(osc="pt2pt"))
+
+    def test_one_nodes_region_runs_full(self):
+        output = self.scenario(UNEVEN, "faults", "region_runs_full", "4,5")
+        self.assert_said_once("shared memory is not available", output)
 
     def test_sleep(self):
         self.scenario(UNEVEN, "faults", "sleeps_through_a_long_wait")
@@ -46,6 +54,7 @@ class Component(Case):
             output = self.run_command(*launcher, 2, EXEC, program("features"), scenario, starter)
             self.assertIn("passed", output)
 
+    @only_component
     def test_stacked_with_han(self):
         for priority in (50, 100):
             self.scenario([2, 2], "features", "stacked", options=mca(coll_han_priority=priority))
@@ -54,7 +63,7 @@ class Component(Case):
         self.assertIn("ON for all 6 ranks on 3 hosts", self.mpirun(UNEVEN, EXEC, "--check"))
 
 
-class Diagnosis(Case):
+class Diagnosis(Places):
     def test_names_absent_followers_leaders_and_whole_nodes(self):
         plants = [("", 0, "0", "rank 0 (node01)"),
                   ("algorithm=tree", 3, "4", "rank 4 (node02)"),
@@ -68,12 +77,34 @@ class Diagnosis(Case):
                                options=ours(timeout=0.2))
         self.assertEqual(re.findall("missing: (.*)", output), [plant[3] for plant in plants])
 
-    def test_names_the_straggler(self):
-        output = self.scenario([2, 2, 2], "diagnosis", "straggler", 3, 60, 15000,
-                               options=ours(report="-"))
-        self.assertEqual(re.findall("straggler: (.*?),", output), ["rank 3 (node02)"])
+    @unsanitized
+    @unittest.skipUnless(HAS_LIBDW, "needs libdw")
+    def test_places_on_hosts_where_nobody_waits(self):
+        self.check_places([1, 2, 2, 3], ["node01", *["node02"] * 2, *["node03"] * 2, *["node04"] * 3])
+        if program("places_fortran").exists():
+            self.check_fortran([1, 1, 1])
+
+    def test_a_host_that_is_stopped_does_not_hide_those_behind_it(self):
+        output = self.hold([1] * 8, "wtwwwwws")
+        self.assertIn("missing: ranks 1 (node02), 7 (node08)\n", output)
+        self.assertIn("rank 1 (node02): no answer", output)
+
+    @unsanitized
+    def test_few_connections_also_when_every_leader_is_absent(self):
+        leaders = ",".join(map(str, range(0, 24, 2)))
+        output = self.scenario([2] * 12, "diagnosis", "few_descriptors", self.log, leaders, 12,
+                               options=ours(timeout=1))
+        self.assert_said_once("missing: ranks " + ", ".join(
+            f"{2 * host} (node{host + 1:02})" for host in range(12)) + "\n", output)
+
+    @unsanitized
+    def test_a_job_without_descriptors_to_spare_goes_on(self):
+        output = self.scenario([1, 1, 1], "diagnosis", "few_descriptors", self.log, 2, 1,
+                               options=ours(timeout=0.2))
+        self.assertIn("missing:", output)
 
 
+@only_component
 class Library(Case):
     def test_forms(self):
         for scenario in ("hybrid", "cartesian", "graphs"):

@@ -1,31 +1,57 @@
-add_library(test_support STATIC support.c)
-target_link_libraries(test_support PUBLIC test_forms lockstep Threads::Threads)
+add_library(test_support OBJECT support.c yielding.c)
+target_link_libraries(test_support PUBLIC test_forms lockstep Threads::Threads ${CMAKE_DL_LIBS})
 
-set(programs library_forms library_errors)
-driver_test(mpi library)
-if(LOCKSTEP_HAS_COMPONENT)
-    list(APPEND programs blocking nonblocking faults features diagnosis random_mix sessions)
-    foreach(name component faults features selection diagnosis)
-        driver_test(mpi ${name})
+function(mpi_programs)
+    foreach(name ${ARGN})
+        add_executable(${name} ${name}.c)
+        target_link_libraries(${name} PRIVATE test_support)
     endforeach()
+endfunction()
 
+# fortran_program(NAME SOURCE [FLAG...]), where the MPI has a Fortran compiler.
+lockstep_beside_mpicc(LOCKSTEP_MPIFORT mpif90)
+execute_process(COMMAND ${LOCKSTEP_MPIFORT} --version RESULT_VARIABLE no_fortran OUTPUT_QUIET
+                ERROR_QUIET)
+function(fortran_program name source)
+    if(no_fortran OR LOCKSTEP_MPI_NAME MATCHES "ABI")
+        return()
+    endif()
+    add_custom_command(OUTPUT ${name} DEPENDS ${source} COMMAND ${LOCKSTEP_MPIFORT} -Wall -Wextra
+                       -Werror -o ${name} "${CMAKE_CURRENT_SOURCE_DIR}/${source}" ${ARGN})
+    add_custom_target(${name}_program ALL DEPENDS ${name})
+endfunction()
+
+mpi_programs(library_forms library_errors)
+driver_test(mpi library)
+if(NOT LOCKSTEP_TOOLS)
+    return()
+endif()
+
+mpi_programs(blocking nonblocking faults features diagnosis random_mix sessions traffic)
+foreach(name barrier faults features selection timeouts)
+    driver_test(mpi ${name} BY_LAYER)
+endforeach()
+fortran_program(fortran fortran.f90)
+include(report.cmake)
+
+# A rank's place, with and without debug information.
+mpi_programs(places)
+add_executable(places_bare places.c)
+target_link_libraries(places_bare PRIVATE test_support)
+target_compile_options(places PRIVATE -g)
+target_compile_options(places_bare PRIVATE -g0)
+set_target_properties(places_bare PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+fortran_program(places_fortran places.f90 -g)
+fortran_program(places_fortran_bare places.f90)
+
+add_subdirectory(layer)
+
+if(LOCKSTEP_HAS_COMPONENT)
+    driver_test(mpi loading)
     foreach(build OTHER_RELEASE SNAPSHOT OTHER_REVISION DEBUG_BUILD)
         lockstep_add_component(component_${build} "${CMAKE_CURRENT_BINARY_DIR}/${build}")
         target_compile_options(component_${build} PRIVATE -D${build}
                                "-include${CMAKE_CURRENT_SOURCE_DIR}/other_build.h")
         set_target_properties(component_${build} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
     endforeach()
-
-    lockstep_beside_mpicc(LOCKSTEP_MPIFORT mpif90)
-    execute_process(COMMAND ${LOCKSTEP_MPIFORT} --version RESULT_VARIABLE no_fortran OUTPUT_QUIET
-                    ERROR_QUIET)
-    if(NOT no_fortran)
-        add_custom_command(OUTPUT fortran DEPENDS fortran.f90 COMMAND ${LOCKSTEP_MPIFORT} -Wall
-                           -Wextra -Werror -o fortran "${CMAKE_CURRENT_SOURCE_DIR}/fortran.f90")
-        add_custom_target(fortran_program ALL DEPENDS fortran)
-    endif()
 endif()
-foreach(name ${programs})
-    add_executable(${name} ${name}.c)
-    target_link_libraries(${name} PRIVATE test_support)
-endforeach()

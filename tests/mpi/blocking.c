@@ -16,6 +16,15 @@ static void world(void)
     check(MPI_COMM_WORLD, arguments[0]);
 }
 
+static void first_barrier(void)
+{
+    MPI_Comm comm;
+    MPI_Comm_split(MPI_COMM_WORLD, 0, -world_rank, &comm);
+    MPI_Barrier(comm);
+    require_plan(comm, "shm=tree");
+    MPI_Comm_free(&comm);
+}
+
 static void check_each_algorithm(MPI_Comm comm)
 {
     MPI_Comm node;
@@ -149,12 +158,12 @@ static void intercommunicator(void)
     MPI_Intercomm_create(half, 0, MPI_COMM_WORLD, 1 - world_rank % 2, 0, &inter);
     unsigned long long before = episodes_served();
     MPI_Barrier(inter);
-    REQUIRE(episodes_served() == before);
+    REQUIRE(episodes_served() == before && !read_plan(inter, (char[MPI_MAX_INFO_VAL + 1]){0}));
     MPI_Barrier(half);
-    REQUIRE(episodes_served() == before + 1);
+    require_plan(half, "ranks=");
     MPI_Comm_free(&inter);
     MPI_Comm_free(&half);
-    REQUIRE(episodes_served() == before + 1);
+    REQUIRE(episodes_served() == before + !by_layer());
 }
 
 /* Another component has a higher priority. The argument is the keys of a duplicate. */
@@ -170,6 +179,7 @@ int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"world", world, 0},
                                          {"algorithms", algorithms, 0},
+                                         {"first_barrier", first_barrier, 0},
                                          {"broken", broken, 0},
                                          {"outranked", outranked, 0},
                                          {"keys_change", keys_change, 0},

@@ -1,36 +1,17 @@
-/* Plants absent and slow ranks. The driver checks what the component says about them. */
+/* Plants absent ranks. The driver checks what the timeout says about them. */
 #include "tests/mpi/support.h"
 
+#include <dirent.h>
+#include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
-static bool listed(const char *ranks)
-{
-    for (char *rest; *ranks; ranks = rest + (*rest == ','))
-        if (strtol(ranks, &rest, 10) == world_rank)
-            return true;
-    return false;
-}
-
-/* Stays outside MPI until the log, where the driver collects the job's output, has one more report.
- */
-static void await_report(const char *log, int reports)
-{
-    for (int tries = 0, seen = 0; seen < reports; tries++) {
-        REQUIRE(tries < 2000);
-        usleep(10000);
-        FILE *file = fopen(log, "r");
-        seen = 0;
-        for (char line[1024]; fgets(line, sizeof line, file);)
-            seen += strstr(line, "missing:") != NULL;
-        fclose(file);
-    }
-}
-
 /* The arguments are the log, then triples of keys, barriers to run first, and absent ranks. All
- * communicators get the same context id, so each meets the last one's leftover questions. */
+ * communicators get the same context id, so each could meet what the last one's search left. */
 static void absent(void)
 {
     int reports = 0;
@@ -73,56 +54,104 @@ static void never_comes(void)
     MPI_Barrier(MPI_COMM_WORLD);
 }
 
-/* The arguments are the slow ranks, the episodes, and the delay in microseconds. */
-static void straggler(void)
+static int count_threads(void)
 {
-    MPI_Comm solver = dup_with(MPI_COMM_WORLD, "");
-    MPI_Comm_set_name(solver, "=solver, \"A\"");
-    for (long i = strtol(arguments[1], NULL, 10); i > 0; i--) {
-        if (listed(arguments[0]) ||
-            (strcmp(arguments[0], "-1") == 0 && i % world_size == world_rank))
-            usleep((useconds_t)strtol(arguments[2], NULL, 10));
-        MPI_Barrier(solver);
-    }
-    require_plan(solver, "ranks=");
-    MPI_Comm_free(&solver);
-    for (int i = 0; i < 300; i++) {
-        MPI_Comm brief = dup_with(MPI_COMM_WORLD, "");
-        MPI_Barrier(brief);
-        MPI_Comm_free(&brief);
-    }
-    MPI_Barrier(MPI_COMM_WORLD);
+    DIR *folder = opendir("/proc/self/task");
+    int count = 0;
+    while (readdir(folder))
+        count++;
+    closedir(folder);
+    return count;
 }
 
-static void performance_variables(void)
+static void thread_only_with_a_timeout(void)
 {
-    unsigned long long before = episodes_served();
-    int index, count;
-    MPI_T_pvar_session session;
-    MPI_T_pvar_handle handle;
-    REQUIRE(MPI_T_pvar_get_index("coll_barrier_wait_time", MPI_T_PVAR_CLASS_TIMER, &index) ==
-            MPI_SUCCESS);
-    MPI_T_pvar_session_create(&session);
-    MPI_T_pvar_handle_alloc(session, index, NULL, &handle, &count);
-    atomic_int *entering = share(MPI_COMM_WORLD, sizeof *entering);
-    double start = MPI_Wtime(), waited;
-    ++*entering;
-    if (world_rank == 0 && await_value(entering, world_size))
-        usleep(400000);
     MPI_Barrier(MPI_COMM_WORLD);
-    double elapsed = MPI_Wtime() - start;
-    MPI_T_pvar_read(session, handle, &waited);
-    REQUIRE(episodes_served() == before + 1);
-    REQUIRE(world_rank == 0 ? waited < elapsed - 0.39 : waited > 0.2 && waited < elapsed + 0.01);
+    int before = count_threads();
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "timeout=60");
+    MPI_Barrier(comm);
+    require_plan(comm, "ranks=");
+    REQUIRE(count_threads() == before + 1);
+    MPI_Comm_free(&comm);
+    /* The kernel lists a thread for a moment after it has been joined. */
+    for (int tries = 0; count_threads() != before; tries++, dawdle())
+        REQUIRE(tries < 10000);
+}
+
+/* The arguments are the log and the form. Rank 1 starts only once it has been reported. */
+static void absent_from_a_request(void)
+{
+    MPI_Request request;
+    bool persistent = strcmp(arguments[1], "persistent") == 0;
+    if (persistent)
+        MPI_Barrier_init(MPI_COMM_WORLD, MPI_INFO_NULL, &request);
+    for (int call = 1; call <= 2; call++) {
+        if (world_rank == 1)
+            await_report(arguments[0], call);
+        REQUIRE((persistent ? MPI_Start(&request) : MPI_Ibarrier(MPI_COMM_WORLD, &request)) ==
+                MPI_SUCCESS);
+        for (int done = call == 1; !done; usleep(150000))
+            MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+        MPI_Wait(&request, MPI_STATUS_IGNORE);
+    }
+    if (persistent)
+        MPI_Request_free(&request);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+/* Rank 0 stops the others in their barrier for the seconds in the argument, and only then comes. */
+static void suspended(void)
+{
+    atomic_int *pids = share(MPI_COMM_WORLD, (size_t)world_size * sizeof *pids);
+    pids[world_rank] = getpid();
+    meet(MPI_COMM_WORLD);
+    for (int pass = 0; world_rank == 0 && pass < 2; pass++) {
+        usleep(pass == 0 ? 50000 : 1000000 * (useconds_t)strtol(arguments[0], NULL, 10));
+        for (int rank = 1; rank < world_size; rank++)
+            kill(pids[rank], pass == 0 ? SIGSTOP : SIGCONT);
+    }
+    if (world_rank == 0)
+        usleep(50000);
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+static void finalizes_early(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (world_rank != 1)
+        MPI_Barrier(MPI_COMM_WORLD);
+}
+
+/* The arguments are the log, the absent ranks, and how many more descriptors each rank may open. */
+static void few_descriptors(void)
+{
+    REQUIRE(count_early_releases(MPI_COMM_WORLD, MPI_Barrier) == 0);
+    int highest = 0;
+    for (int descriptor = 0; descriptor < 1024; descriptor++)
+        highest = fcntl(descriptor, F_GETFD) < 0 ? highest : descriptor;
+    struct rlimit usual;
+    getrlimit(RLIMIT_NOFILE, &usual);
+    setrlimit(
+        RLIMIT_NOFILE,
+        &(struct rlimit){(rlim_t)(highest + 1 + strtol(arguments[2], NULL, 10)), usual.rlim_max});
+    if (listed(arguments[1]))
+        await_report(arguments[0], 1);
+    MPI_Barrier(MPI_COMM_WORLD);
+    setrlimit(RLIMIT_NOFILE, &usual);
+    require_plan(MPI_COMM_WORLD, "ranks=");
 }
 
 int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {
         {"absent", absent, 0},
+        {"thread_only_with_a_timeout", thread_only_with_a_timeout, 0},
+        {"absent_from_a_request", absent_from_a_request, 0},
+        {"suspended", suspended, 0},
+        {"finalizes_early", finalizes_early, 0},
+        {"few_descriptors", few_descriptors, 0},
         {"absent_in_another_barrier", absent_in_another_barrier, 0},
-        {"never_comes", never_comes, 0},
-        {"straggler", straggler, 0},
-        {"performance_variables", performance_variables, 0}};
+        {"never_comes", never_comes, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

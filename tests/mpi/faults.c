@@ -90,7 +90,7 @@ static void nobody_is_stranded(void)
 }
 
 /* Siblings share a context id, and each generation inherits the id of the one before. Members
- * free at different times, in and after the warm-up. */
+ * free at different times, after few barriers and after many. */
 static void context_ids_are_reused(void)
 {
     atomic_int *entered = share(MPI_COMM_WORLD, (size_t)world_size * sizeof *entered);
@@ -106,21 +106,25 @@ static void context_ids_are_reused(void)
             for (int peer = world_rank % parts; peer < world_size; peer += parts)
                 REQUIRE(entered[peer] >= step);
         }
+        if (size_of(comm) > 1)
+            require_plan(comm, "shm=tree");
         if (generation % 16 == world_rank)
             dawdle();
         MPI_Comm_free(&comm);
     }
-    REQUIRE(episodes_served() == expected);
+    REQUIRE(by_layer() || episodes_served() == expected);
 }
 
-static int count_segments(void)
+static long shared_bytes(void)
 {
     FILE *maps = fopen("/proc/self/maps", "r");
-    int count = 0;
-    for (char line[512]; fgets(line, sizeof line, maps);)
-        count += strstr(line, "memfd:lockstep (deleted)") != NULL;
+    long bytes = 0;
+    for (char line[512], *rest; fgets(line, sizeof line, maps);) {
+        long start = strtol(line, &rest, 16);
+        bytes += strstr(line, "memfd:lockstep (deleted)") ? strtol(rest + 1, NULL, 16) - start : 0;
+    }
     fclose(maps);
-    return count;
+    return bytes;
 }
 
 static int count_descriptors(void)
@@ -133,50 +137,74 @@ static int count_descriptors(void)
     return count;
 }
 
+/* The argument is how many. */
 static void many_communicators(void)
 {
-    enum { COUNT = 10000 };
-    static MPI_Comm comms[COUNT];
-    int descriptors = count_descriptors();
-    for (int i = 0; i < COUNT; i++) {
-        MPI_Comm_dup(MPI_COMM_WORLD, &comms[i]);
-        MPI_Barrier(comms[i]);
-    }
-    REQUIRE(count_segments() == 0);
-    for (int i = 0; i < COUNT; i++)
-        for (int episode = 0; episode < 33; episode++)
+    static MPI_Comm comms[20000];
+    int count = (int)strtol(arguments[0], NULL, 10), descriptors = count_descriptors();
+    long first_bytes = 0;
+    for (int pass = 0; pass < 2; pass++) {
+        for (int i = 0; i < count; i++) {
+            MPI_Comm_dup(MPI_COMM_WORLD, &comms[i]);
             MPI_Barrier(comms[i]);
-    require_plan(comms[COUNT - 1], "shm=tree");
-    REQUIRE(count_segments() == COUNT);
-    REQUIRE(count_descriptors() == descriptors);
-    for (int i = 0; i < COUNT; i++)
-        MPI_Comm_free(&comms[i]);
-    REQUIRE(count_segments() == 0);
+            MPI_Barrier(comms[i]);
+        }
+        require_plan(comms[count - 1], "shm=tree");
+        REQUIRE(count_descriptors() == descriptors);
+        REQUIRE(pass == 0 ? (first_bytes = shared_bytes()) < 2000L * count
+                          : shared_bytes() == first_bytes);
+        for (int i = 0; i < count; i++)
+            MPI_Comm_free(&comms[i]);
+        meet(MPI_COMM_WORLD);
+    }
 }
 
-/* The rank in the first argument can open no descriptor, or grow no file. */
-static void shared_memory_fails(void)
+static int nonblocking_pair(MPI_Comm comm)
 {
-    int resource = strcmp(arguments[1], "descriptors") == 0 ? RLIMIT_NOFILE : RLIMIT_FSIZE;
+    MPI_Request first, second;
+    MPI_Ibarrier(comm, &first);
+    MPI_Ibarrier(comm, &second);
+    return MPI_Wait(&second, MPI_STATUS_IGNORE) | MPI_Wait(&first, MPI_STATUS_IGNORE);
+}
+
+/* The ranks in the argument may grow no file from here on, so their region soon runs full. */
+static void region_runs_full(void)
+{
+    enum { COUNT = 40 };
+    MPI_Comm comms[COUNT];
     struct rlimit usual;
-    getrlimit(resource, &usual);
-    for (int i = 0; i < 3; i++) {
-        MPI_Comm comm = dup_with(MPI_COMM_WORLD, "algorithm=butterfly");
-        if (world_rank == strtol(arguments[0], NULL, 10))
-            setrlimit(resource, &(struct rlimit){0, usual.rlim_max});
-        MPI_Barrier(comm);
-        setrlimit(resource, &usual);
-        REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
-        require_plan(comm, "shm=none p2p=butterfly");
-        REQUIRE(count_segments() == 0);
-        MPI_Comm_free(&comm);
+    getrlimit(RLIMIT_FSIZE, &usual);
+    for (int i = 0; i < COUNT; i++)
+        comms[i] = dup_with(MPI_COMM_WORLD, "algorithm=butterfly");
+    if (listed(arguments[0]))
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){0, usual.rlim_max});
+    for (int i = 0; i < COUNT; i++)
+        REQUIRE((i % 2 ? nonblocking_pair : MPI_Barrier)(comms[i]) == MPI_SUCCESS);
+    setrlimit(RLIMIT_FSIZE, &usual);
+    for (int i = COUNT - 2; i < COUNT; i++) {
+        REQUIRE(count_early_releases(comms[i], MPI_Barrier) == 0);
+        REQUIRE(count_early_releases(comms[i], nonblocking_pair) == 0);
+        require_plan(comms[i], "shm=none p2p=butterfly");
     }
+    require_plan(comms[0], "shm=butterfly");
+    for (int i = 0; i < COUNT; i++)
+        MPI_Comm_free(&comms[i]);
+}
+
+/* The job was started under a file-size limit, which the check's own files must not have. */
+static void without_shared_memory(void)
+{
+    REQUIRE(shared_bytes() == 0);
+    setrlimit(RLIMIT_FSIZE, &(struct rlimit){RLIM_INFINITY, RLIM_INFINITY});
+    REQUIRE(count_early_releases(MPI_COMM_WORLD, MPI_Barrier) == 0);
+    REQUIRE(count_early_releases(MPI_COMM_WORLD, nonblocking_pair) == 0);
+    require_plan(MPI_COMM_WORLD, "shm=none");
 }
 
 static void killed(void)
 {
     MPI_Barrier(MPI_COMM_WORLD);
-    REQUIRE(count_segments() == 1);
+    REQUIRE(shared_bytes() > 0);
     fputs("killing\n", stderr);
     meet(MPI_COMM_WORLD);
     raise(SIGKILL);
@@ -186,7 +214,7 @@ static void killed(void)
 static void teardown_waits_for_nobody(void)
 {
     atomic_int *freed = share(MPI_COMM_WORLD, sizeof *freed);
-    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "warmup=0"), kept = dup_with(comm, "warmup=0");
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, ""), kept = dup_with(comm, "");
     MPI_Request request, kept_request;
     MPI_Barrier_init(comm, MPI_INFO_NULL, &request);
     MPI_Barrier_init(kept, MPI_INFO_NULL, &kept_request);
@@ -252,7 +280,8 @@ int main(int argc, char **argv)
         {"nobody_is_stranded", nobody_is_stranded, 0},
         {"context_ids_are_reused", context_ids_are_reused, 0},
         {"many_communicators", many_communicators, 0},
-        {"shared_memory_fails", shared_memory_fails, 0},
+        {"region_runs_full", region_runs_full, 0},
+        {"without_shared_memory", without_shared_memory, 0},
         {"killed", killed, 0},
         {"teardown_waits_for_nobody", teardown_waits_for_nobody, 0},
         {"yields_on_a_shared_cpu", yields_on_a_shared_cpu, 0},

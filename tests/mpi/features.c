@@ -31,7 +31,7 @@ static void *use_own_communicator(void *own)
 
 static void threads(void)
 {
-    static const char *const keys[] = {"", "warmup=0", "warmup=0", "shm=0"};
+    static const char *const keys[] = {"", "", "shm=0", "shm=0"};
     MPI_Comm comms[COUNT_OF(keys)];
     pthread_t ids[COUNT_OF(keys)];
     for (int i = 0; i < COUNT_OF(keys); i++)
@@ -88,9 +88,13 @@ static void spawn_without_component(void)
 static void spawn(void)
 {
     MPI_Comm inter, merged = spawn_and_merge("spawn", &inter);
-    check(merged);
+    if (by_layer())
+        REQUIRE(count_early_releases(merged, MPI_Barrier) == 0 &&
+                !read_plan(merged, (char[MPI_MAX_INFO_VAL + 1]){0}));
+    else
+        check(merged);
     MPI_Comm watched = dup_with(merged, "timeout=0.2");
-    if (rank_in(watched) == size_of(watched) - 1)
+    if (rank_in(watched) == size_of(watched) - 1 && !by_layer())
         usleep(1500000);
     MPI_Barrier(watched);
     MPI_Comm_free(&watched);
@@ -126,7 +130,8 @@ static void fences(void)
         MPI_Win_fence(0, window);
         REQUIRE(*cell == round);
     }
-    REQUIRE(episodes_served() >= before + 50);
+    REQUIRE(by_layer() || episodes_served() >= before + 50);
+    check(MPI_COMM_WORLD);
     MPI_Win_free(&window);
 }
 
@@ -140,7 +145,8 @@ static void files(void)
     MPI_File_set_view(file, 0, MPI_INT, MPI_INT, "native", MPI_INFO_NULL);
     MPI_File_write_at_all(file, world_rank, &world_rank, 1, MPI_INT, MPI_STATUS_IGNORE);
     MPI_File_close(&file);
-    REQUIRE(episodes_served() > before);
+    REQUIRE(by_layer() || episodes_served() > before);
+    check(MPI_COMM_WORLD);
     FILE *plain = fopen(arguments[0], "r");
     for (int rank = 0, value; rank < world_size; rank++)
         REQUIRE(fread(&value, sizeof value, 1, plain) == 1 && value == rank);
@@ -183,7 +189,7 @@ static void stacked(void)
 
 static void overtaking_allowed(void)
 {
-    MPI_Info info = info_with("warmup=3");
+    MPI_Info info = info_with("shm=0");
     MPI_Info_set(info, "mpi_assert_allow_overtaking", "true");
     MPI_Comm comm;
     MPI_Comm_dup_with_info(MPI_COMM_WORLD, info, &comm);
@@ -195,9 +201,9 @@ static void overtaking_allowed(void)
 
 static void fault_tolerance(void)
 {
-#ifdef MPIX_ERR_REVOKED
+#if defined(MPIX_ERR_REVOKED) && defined(OPEN_MPI)
     int class;
-    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "warmup=0");
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "");
     MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN);
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
     MPI_Barrier(comm);

@@ -93,10 +93,10 @@ static void open_slot(int index)
         algorithms++;
     const char *algorithm = lockstep_algorithm_name(draw(common_stream, algorithms + 1));
     int shm = draw(common_stream, 4) > 0, radix = 2 + draw(common_stream, 3);
-    int warmup = draw(common_stream, 12), wait = draw(common_stream, COUNT_OF(waits));
+    int wait = draw(common_stream, COUNT_OF(waits));
     char keys[128];
-    snprintf(keys, sizeof keys, "algorithm=%s shm=%d radix=%d warmup=%d wait=%s",
-             algorithm ? algorithm : "auto", shm, radix, warmup, waits[wait]);
+    snprintf(keys, sizeof keys, "algorithm=%s shm=%d radix=%d wait=%s",
+             algorithm ? algorithm : "auto", shm, radix, waits[wait]);
     MPI_Comm part;
     MPI_Comm_split(MPI_COMM_WORLD, at->members[world_rank] ? 0 : MPI_UNDEFINED,
                    draw(own_stream, 100), &part);
@@ -133,6 +133,31 @@ static void start_persistent(int index)
         MPI_Start(&at->persistent);
 }
 
+/* Takes a duplicate's place, with a new persistent barrier made while the duplication is pending.
+ */
+static void duplicate_slot(int index)
+{
+    slot *at = &slots[index];
+    complete_persistent(index);
+    if (at->comm == MPI_COMM_NULL) {
+        enter(index);
+        return;
+    }
+    MPI_Comm copy;
+    MPI_Request duplication, barrier;
+    MPI_Comm_idup(at->comm, &copy, &duplication);
+    MPI_Barrier_init(at->comm, MPI_INFO_NULL, &barrier);
+    MPI_Wait(&duplication, MPI_STATUS_IGNORE);
+    at->persistent_call = enter(index);
+    MPI_Start(&barrier);
+    MPI_Wait(&barrier, MPI_STATUS_IGNORE);
+    require_all_entered(index, at->members, at->persistent_call);
+    at->persistent_call = 0;
+    MPI_Request_free(&barrier);
+    close_slot(index);
+    at->comm = copy;
+}
+
 /* The receives take any tag, so they would also catch a stray message of the barrier's. */
 static void block_amid_traffic(int index, int length)
 {
@@ -148,6 +173,8 @@ static void block_amid_traffic(int index, int length)
     if (!call)
         return;
     MPI_Barrier(comm);
+    if (length == 3)
+        require_plan(comm, "ranks=");
     require_all_entered(index, slots[index].members, call);
     MPI_Wait(&receive, MPI_STATUS_IGNORE);
     REQUIRE(length == 0 || in[length - 1] == call - 1);
@@ -159,6 +186,8 @@ static void take_step(void)
     if (action < 2) {
         close_slot(index);
         open_slot(index);
+    } else if (action < 5) {
+        duplicate_slot(index);
     } else if (action < 40) {
         start_nonblocking(index);
     } else if (action < 50) {
@@ -187,7 +216,7 @@ static void mix(void)
         close_slot(index);
     while (pending_count > 0)
         complete_pending(0);
-    REQUIRE(episodes_served() == expected_episodes);
+    REQUIRE(by_layer() || episodes_served() == expected_episodes);
 }
 
 int main(int argc, char **argv)

@@ -6,7 +6,7 @@
 
 int main(void)
 {
-#if OMPI_MAJOR_VERSION >= 5
+#if HAS_SESSIONS
     MPI_Session session;
     MPI_Group group;
     MPI_Comm comm;

@@ -95,15 +95,31 @@ MPI_Comm dup_with(MPI_Comm comm, const char *keys)
     return comm;
 }
 
-void require_plan(MPI_Comm comm, const char *text)
+bool by_layer(void)
 {
-    char plan[MPI_MAX_INFO_VAL + 1] = "no plan";
+    const char *route = getenv("LOCKSTEP_TEST_ROUTE");
+    return route && strcmp(route, "preload") == 0;
+}
+
+bool read_plan(MPI_Comm comm, char plan[static MPI_MAX_INFO_VAL + 1])
+{
     int found = 0;
     MPI_Info info;
     MPI_Comm_get_info(comm, &info);
+#if HAS_SESSIONS
+    MPI_Info_get_string(info, "coll_barrier_plan", &(int){MPI_MAX_INFO_VAL + 1}, plan, &found);
+#else
     MPI_Info_get(info, "coll_barrier_plan", MPI_MAX_INFO_VAL, plan, &found);
+#endif
     MPI_Info_free(&info);
-    if (!found || !strstr(plan, text))
+    return found;
+}
+
+void require_plan(MPI_Comm comm, const char *text)
+{
+    char plan[MPI_MAX_INFO_VAL + 1] = "no plan";
+    if (!read_plan(comm, plan) || !strstr(plan, text) ||
+        !strstr(plan, by_layer() ? " via=preload" : " via=component"))
         fail(text, 0, plan);
 }
 
@@ -112,6 +128,8 @@ unsigned long long episodes_served(void)
     static MPI_T_pvar_session session;
     static MPI_T_pvar_handle handle;
     static bool opened;
+    if (by_layer())
+        return 0;
     if (!opened) {
         int provided, index, count;
         MPI_T_init_thread(MPI_THREAD_SINGLE, &provided);
@@ -124,6 +142,28 @@ unsigned long long episodes_served(void)
     unsigned long long episodes;
     REQUIRE(MPI_T_pvar_read(session, handle, &episodes) == MPI_SUCCESS);
     return episodes;
+}
+
+bool listed(const char *ranks)
+{
+    for (char *rest; *ranks; ranks = rest + (*rest == ','))
+        if (strtol(ranks, &rest, 10) == world_rank)
+            return true;
+    return false;
+}
+
+void await_report(const char *log, int reports)
+{
+    for (int tries = 0, seen = 0; seen < reports; tries++) {
+        REQUIRE(tries < 3000);
+        usleep(10000);
+        FILE *file = fopen(log, "r");
+        seen = 0;
+        for (char line[1024]; file && fgets(line, sizeof line, file);)
+            seen += strstr(line, "missing:") != NULL;
+        if (file)
+            fclose(file);
+    }
 }
 
 int count_early_releases(MPI_Comm comm, int (*barrier)(MPI_Comm))

@@ -14,6 +14,7 @@
 #if OMPI_MAJOR_VERSION == 4
 #define MPI_Barrier_init MPIX_Barrier_init
 #endif
+#define HAS_SESSIONS (MPI_VERSION >= 4 || OMPI_MAJOR_VERSION >= 5)
 
 #define COUNT_OF(array) ((int)(sizeof(array) / sizeof(__typeof__(*(array)))))
 #define REQUIRE(condition) ((condition) ? (void)0 : fail(__FILE__, __LINE__, #condition))
@@ -46,11 +47,25 @@ void *share(MPI_Comm comm, size_t bytes);
 MPI_Info info_with(const char *keys);
 MPI_Comm dup_with(MPI_Comm comm, const char *keys);
 
-/* Proves that the component serves the communicator, with a plan that contains the text. */
+/* The route that the driver expects. */
+bool by_layer(void);
+
+/* False if the communicator has no plan. */
+bool read_plan(MPI_Comm comm, char plan[static MPI_MAX_INFO_VAL + 1]);
+
+/* Proves that Lockstep serves the communicator by that route, with a plan that contains the text.
+ */
 void require_plan(MPI_Comm comm, const char *text);
 
-/* The component's own count of this process's barriers, from MPI_T. */
+/* The component's own count of this process's barriers, from MPI_T. The layer has none, and gives
+ * 0. */
 unsigned long long episodes_served(void);
+
+/* Whether our world rank is in a list such as "0,3". */
+bool listed(const char *ranks);
+
+/* Stays outside MPI until the log, where the driver collects the output, has so many timeouts. */
+void await_report(const char *log, int reports);
 
 /* Collective. Each rank is late in turn, and then episodes run back to back across the
  * roll-over. Returns how often, over all ranks, a plain write from before was not seen after. */

@@ -2,14 +2,27 @@
 
 import os
 import subprocess
-import unittest
 
-from harness import EXEC, OPEN_MPI, SANITIZED, Case, main, mca, ours, program
+from harness import EXEC, OPEN_MPI, Case, main, mca, only_ob1, ours, program
 
 OVER_TCP = mca(btl="self,tcp")
 # Without single copy, large sends and RMA need their target's progress.
-TWO_COPIES = (mca(smsc="^cma") if OPEN_MPI.startswith("5")
-              else mca(btl_vader_single_copy_mechanism="emulated"))
+TWO_COPIES = (mca(btl_vader_single_copy_mechanism="emulated") if OPEN_MPI.startswith("4")
+              else mca(smsc="^cma"))
+
+
+class EarlierMessages(Case):
+    def test_are_found_after_the_barrier(self):
+        for ranks in (2, 5):
+            self.scenario(ranks, "traffic", "earlier_messages_are_found")
+
+    @only_ob1
+    def test_the_check_can_fail(self):
+        self.scenario(2, "traffic", "the_check_can_fail")
+
+    def test_go_out_when_their_sender_comes_last(self):
+        for ranks in (2, 10):
+            self.scenario(ranks, "traffic", "queued_sends_go_out")
 
 
 class Faults(Case):
@@ -33,6 +46,7 @@ class Faults(Case):
         folder.mkdir()
         return folder
 
+    @only_ob1
     def test_nothing_stays_after_a_kill(self):
         before = set(os.listdir("/dev/shm"))
         output = self.mpirun(3, EXEC, program("faults"), "killed", options=OVER_TCP,
@@ -40,26 +54,44 @@ class Faults(Case):
         self.assertIn("killing", output)
         self.assertEqual(set(os.listdir("/dev/shm")) - before, set())
 
+    @only_ob1
     def test_a_full_dev_shm_does_not_matter(self):
-        if subprocess.run(["unshare", "--mount", "true"], capture_output=True).returncode:
-            self.skipTest("needs the privilege to mount")
+        self.require("unshare", "--mount", "true")
         fill = ("mount -t tmpfs -o size=4k none /dev/shm && head -c 4096 /dev/zero >/dev/shm/full "
                 '&& exec "$@"')
         output = self.run_command("unshare", "--mount", "sh", "-c", fill, "sh", *self.launcher(3),
                                   *OVER_TCP, EXEC, program("blocking"), "world", "shm=tree")
         self.assertIn("passed", output)
 
-    @unittest.skipIf(SANITIZED, "the sanitizers need descriptors of their own")
-    def test_all_fall_back_to_messages_and_say_so_once(self):
-        for rank, limit, cause in ((0, "descriptors", "Too many open files"),
-                                   (2, "descriptors", "Too many open files"),
-                                   (0, "size", "File too large")):
-            output = self.scenario(3, "faults", "shared_memory_fails", rank, limit)
-            self.assert_said_once("shared memory is not available", output)
-            self.assertIn(cause, output)
+    @only_ob1
+    def test_a_file_size_limit_leads_to_messages(self):
+        output = self.mpirun(3, "sh", "-c", 'ulimit -S -f 0; exec "$@"', "sh", EXEC,
+                             program("faults"), "without_shared_memory",
+                             options=OVER_TCP + ours(report=self.scratch / "report"))
+        self.assert_said_once("shared memory is not available", output)
+        self.assertIn("File too large", output)
+        self.assertIn("passed", output)
 
-    def test_ten_thousand_communicators(self):
-        self.scenario(2, "faults", "many_communicators")
+    def test_a_region_that_cannot_grow_leads_to_messages(self):
+        output = self.scenario(3, "faults", "region_runs_full", "0,1,2")
+        self.assert_said_once("shared memory is not available", output)
+
+    @only_ob1
+    def test_ranks_in_containers_share_memory(self):
+        container = ["unshare", "--user", "--map-root-user", "--pid", "--fork", "--mount-proc"]
+        self.require(*container, "true")
+        before = set(os.listdir("/dev/shm"))
+        output = self.mpirun(3, *container, EXEC, program("blocking"), "world", "nodes=1 levels=1 "
+                             "shm=tree", options=OVER_TCP)
+        self.assertIn("passed", output)
+        self.assertEqual(set(os.listdir("/dev/shm")) - before, set())
+
+    def test_many_communicators_and_their_reuse(self):
+        self.scenario(2, "faults", "many_communicators", 20000 if OPEN_MPI else 2000)
+
+    def require(self, *command):
+        if subprocess.run(command, capture_output=True).returncode:
+            self.skipTest(f"needs the privilege to run {' '.join(command)}")
 
     def test_teardown_waits_for_nobody(self):
         self.scenario(4, "faults", "teardown_waits_for_nobody")

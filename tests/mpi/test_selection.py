@@ -1,14 +1,12 @@
-"""Loading the component, choosing with parameters and keys, and bad input."""
+"""Choosing with parameters and keys, bad input, and lockstep-exec."""
 
-import os
 import re
 import shutil
 
-from harness import BUILD, EXEC, MPIRUN, SANITIZED, SOURCE, Case, main, mca, ours, program
+from harness import EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_open_mpi, ours, program
 
 ALGORITHMS = "auto, centralized, tournament, dissemination, butterfly, tree"
 WORLD = [program("blocking"), "world", "ranks="]
-PATH_VARIABLE = "OMPI_MCA_mca_base_component_path"
 
 
 class Parameters(Case):
@@ -29,38 +27,56 @@ class Parameters(Case):
         for options, message in ((ours(algorithm="oak"), f'"oak". Valid values: {ALGORITHMS}'),
                                  (ours(radix=1), "from 2 up"),
                                  (ours(radix="4x"), "from 2 up"),
-                                 (ours(timeout="soon"), "coll_barrier_timeout is"),
+                                 (ours(timeout="soon"), 'is "soon"'),
                                  (ours(tuning="v1,2x2:shm:oak:0"), "rule 1"),
-                                 (mca(coll="barrier"), "barrier,tuned,libnbc,basic,inter,self")):
+                                 (ours(tuning="absent.conf"), "(No such file or directory)")):
             with self.subTest(options=options):
                 output = self.mpirun(3, EXEC, *WORLD, options=options, succeeds=False)
                 self.assert_said_once(message, output)
 
-    def with_odd_rank(self, prefix):
-        """Starts rank 2 with the prefix, and the others with lockstep-exec."""
-        script = f'if [ "$PMIX_RANK" = 2 ]; then {prefix} "$@"; else "$0" "$@"; fi'
-        return self.mpirun(3, "sh", "-c", script, EXEC, *WORLD, succeeds=False)
-
     def test_ranks_that_disagree_get_an_error(self):
-        for name, value in (("algorithm", "tree"), ("shm", 0), ("priority", 5), ("report", "-")):
+        for name, value in (("algorithm", "tree"), ("shm", 0), ("report", "-")):
             with self.subTest(name=name):
-                output = self.with_odd_rank(f'OMPI_MCA_coll_barrier_{name}={value} "$0"')
+                output = self.with_odd_rank(3, 2, f'LOCKSTEP_{name.upper()}={value} "$0"', *WORLD,
+                                            succeeds=False)
                 self.assertIn(f"disagree on coll_barrier_{name}", output)
 
-    def test_a_rank_without_the_component_gets_an_error(self):
-        self.assertRegex(self.with_odd_rank(""), r"rank 2 \(.*\) runs without the component")
+    def plan_under(self, options=(), **variables):
+        output = self.mpirun(2, EXEC, *WORLD, options=options,
+                             env={"LOCKSTEP_VERBOSE": "1", "HOME": str(self.scratch), **variables})
+        return re.search('"MPI_COMM_WORLD": (.*)', output)[1]
 
-    def test_docs_list_what_ompi_info_lists(self):
-        if SANITIZED:
-            self.skipTest("ompi_info cannot load a sanitized component")
-        listing = self.run_command(EXEC, os.environ["LOCKSTEP_TEST_OMPI_INFO"], "--param", "coll",
-                                   "barrier", "--parsable")
-        registered = dict(re.findall(r":param:coll_barrier_(\w+):value:(.*)", listing))
-        documented = re.findall(r"^\| `coll_barrier_(\w+)` \| (?:`(.*?)`|empty) \|",
-                                (SOURCE / "docs/parameters.md").read_text(), re.MULTILINE)
-        self.assertEqual(registered, dict(documented))
-        self.assertEqual(len(re.findall(r":param:coll_barrier_\w+:help:\S", listing)),
-                         len(registered))
+    @only_open_mpi
+    def test_mca_wins_over_the_variable_and_that_over_a_file(self):
+        (self.scratch / ".openmpi").mkdir()
+        (self.scratch / ".openmpi/mca-params.conf").write_text("coll_barrier_algorithm=butterfly\n")
+        self.assertIn("shm=butterfly", self.plan_under())
+        self.assertIn("shm=tree", self.plan_under(ours(algorithm="tree"),
+                                                  LOCKSTEP_ALGORITHM="tournament"))
+        if OPEN_MPI.startswith("4"):  # later launchers copy the files into the environment
+            self.assertIn("shm=tournament", self.plan_under(LOCKSTEP_ALGORITHM="tournament"))
+
+    def test_tuning_as_people_write_it(self):
+        rules = "v1,1x2:p2p:tournament:0"
+        path = self.scratch / "my tuning.conf"
+        path.write_bytes(f'# mine\r\ncoll_barrier_tuning = "{rules}" # best\r\n'.encode("utf-16"))
+        for value in (f'"{rules}"', f"{rules} # measured, twice", str(path)):
+            self.assertIn("p2p=tournament", self.plan_under(LOCKSTEP_TUNING=value))
+        if OPEN_MPI:
+            (self.scratch / "tuning.conf").write_text(f"coll_barrier_tuning={rules}\n")
+            self.assertIn("p2p=tournament", self.plan_under(["--tune", "tuning.conf"]))
+
+    def test_tuning_can_hand_a_size_to_stock(self):
+        self.assertIn("nodes=1 stock", self.plan_under(LOCKSTEP_TUNING="v2,1x2:stock"))
+        self.assertIn("shm=tree", self.plan_under(LOCKSTEP_TUNING="v2,1x2:stock",
+                                                  LOCKSTEP_REPORT="/dev/null"))
+
+    def test_a_misspelt_name_gets_a_warning(self):
+        output = self.mpirun(3, EXEC, *WORLD, options=mca(coll_barrier_timout=5),
+                             env={"LOCKSTEP_ALGORITM": "tree", "LOCKSTEP_ROOT": "/"})
+        self.assert_said_once("Did you mean LOCKSTEP_ALGORITHM?", output)
+        self.assertEqual(output.count("Did you mean coll_barrier_timeout?"), bool(OPEN_MPI))
+        self.assertEqual(output.count("Did you mean"), 1 + bool(OPEN_MPI))
 
 
 class InfoKeys(Case):
@@ -78,61 +94,25 @@ class InfoKeys(Case):
         self.assertIn("rank 1 changed its coll_barrier info keys", output)
 
 
-class Loading(Case):
-    def on_path(self, folder):
-        return ["env", f"{PATH_VARIABLE}={folder}:SYSTEM_DEFAULT"]
-
-    def test_the_coll_list_selects_it(self):
-        output = self.mpirun(2, *self.on_path(BUILD / "lib/openmpi"), *WORLD,
-                             options=mca(coll="barrier,tuned,libnbc,basic,inter,self"))
-        self.assertIn("passed", output)
-
-    def test_a_component_for_another_build_steps_aside(self):
-        for build, difference in (("OTHER_RELEASE", ".99"), ("SNAPSHOT", "rc99 but loaded by Open"),
-                                  ("OTHER_REVISION", "revision vendor-99"),
-                                  ("DEBUG_BUILD", "(opal_object_t has")):
-            output = self.mpirun(2, *self.on_path(BUILD / "tests/mpi" / build), *WORLD,
-                                 succeeds=False)
-            self.assert_said_once("so it steps aside", output)
-            self.assertIn(difference, output)
-            self.assertIn("no plan", output)
-
-    def test_says_who_outranks_it(self):
-        ahead = mca(coll_tuned_priority=95)
-        for options, keys in ((ours(timeout=60, report="-"), ""), ([], "timeout=60")):
-            output = self.scenario(2, "blocking", "outranked", keys, options=ahead + options)
-            self.assert_said_once("the tuned component outranks Lockstep", output)
-            self.assertEqual("The tuned component served MPI_Barrier" in output, not keys)
-            self.assertNotIn("No barrier", output)
-        self.assertNotIn("outranks", self.scenario(2, "blocking", "outranked", "", options=ahead))
-
-    def test_exec_keeps_the_users_entries(self):
-        for name in ("mine", "filed", ".openmpi"):
-            (self.scratch / name).mkdir()
-        (self.scratch / ".openmpi/mca-params.conf").write_text(
-            f"mca_base_component_path = {self.scratch}/filed\r\n")
-        output = self.run_command(EXEC, "printenv", PATH_VARIABLE, env={
-            "HOME": str(self.scratch), PATH_VARIABLE: f"/absent:{self.scratch}/mine"})
-        self.assertEqual(output.strip().split(":"), [
-            str((BUILD / "lib/openmpi").resolve()), f"{self.scratch}/mine",
-            f"{self.scratch}/filed", "SYSTEM_DEFAULT", "USER_DEFAULT"])
-
-    def test_exec_explains_its_failures(self):
+class Command(Case):
+    def test_explains_its_failures(self):
         lonely = shutil.copy(EXEC, self.scratch)
-        self.assertIn("no component to load", self.run_command(lonely, "true", succeeds=False))
-        self.assertIn("cannot run absent", self.run_command(EXEC, "absent", succeeds=False))
-        self.assertIn("no program to run", self.run_command(EXEC, succeeds=False))
-        self.assertIn(MPIRUN, self.run_command(EXEC, "true", env={"HYDI_CONTROL_FD": "9"},
-                                               succeeds=False))
+        for words, cause in (([lonely, "true"], "Install Lockstep on every host"),
+                             ([lonely, "--via", "component", "true"], "no component to load"),
+                             ([EXEC, "absent"], "cannot run absent"), ([EXEC], "no program to run"),
+                             ([EXEC, "--via", "air", "true"], '"air"; it must be auto, component'),
+                             ([EXEC, "--via"], "--via needs a route")):
+            self.assertIn(cause, self.run_command(*words, succeeds=False))
 
     def test_check_says_on_or_why_not(self):
-        self.assertIn("ON for all 2 ranks on 1 host", self.mpirun(2, EXEC, "--check"))
+        output = self.mpirun(2, EXEC, "--check")
+        self.assertRegex(output, f"ON for all 2 ranks on 1 host.\n.* via={ROUTE}\n")
         for options, reason in ((mca(coll="^barrier"), 'coll parameter is "^barrier"'),
-                                (mca(coll_tuned_priority=95), "the tuned component serves"),
-                                (ours(priority=5), "coll_barrier_priority is 5")):
-            output = self.mpirun(2, EXEC, "--check", options=options, succeeds=False)
-            self.assertIn("OFF for 2 of 2 ranks", output)
-            self.assertIn(reason, output)
+                                (ours(priority=-1), "coll_barrier_priority is -1")):
+            if options:
+                output = self.mpirun(2, EXEC, "--check", options=options, succeeds=False)
+                self.assertIn("OFF for 2 of 2 ranks", output)
+                self.assertIn(reason, output)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The barrier's guarantee in each form, on one node."""
 
-from harness import Case, main, mca, ours
+from harness import Case, main, mca, only_component, only_ob1, only_open_mpi, ours
 
 
 class Blocking(Case):
@@ -16,15 +16,21 @@ class Blocking(Case):
     def test_intercommunicators_go_to_stock(self):
         self.scenario(4, "blocking", "intercommunicator")
 
+    def test_shared_memory_from_the_first_barrier(self):
+        self.scenario(3, "blocking", "first_barrier", options=ours(warmup=32))
+
+    @only_ob1
     def test_more_than_128_ranks_on_a_node(self):
         self.scenario(130, "blocking", "world", "ranks=130 nodes=1 levels=1 shm=tree")
 
+    @only_open_mpi
     def test_a_tree_that_follows_the_topology(self):
         synthetic = ["-x", "HWLOC_SYNTHETIC=pack:2 l3:1 core:1 pu:1"]
         self.scenario(7, "blocking", "world", "shm=tree/2", options=[
             "--bind-to", "core:overload-allowed", "--map-by", "core", *synthetic, *ours(radix=2)])
 
 
+@only_component
 class Nonblocking(Case):
     def test_every_algorithm_and_transport(self):
         self.scenario(5, "nonblocking", "each_algorithm")
@@ -41,6 +47,20 @@ class Nonblocking(Case):
     def test_completes_while_a_rank_computes(self):
         self.scenario(5, "nonblocking", "completes_while_a_rank_computes")
 
+    def test_init_while_a_duplication_is_pending(self):
+        for ranks in (2, 4):
+            self.scenario(ranks, "nonblocking", "init_during_idup")
+
+    @only_ob1
+    def test_only_waits_drive_progress(self):
+        self.scenario(3, "nonblocking", "only_waits_drive_progress")
+
+    def test_one_poll_is_enough(self):
+        self.scenario(5, "nonblocking", "one_poll_is_enough")
+
+    def test_a_bad_key_fails_a_persistent_barrier(self):
+        self.assert_said_once('"1". Valid', self.scenario(3, "nonblocking", "bad_key_fails_init"))
+
 
 class RandomMix(Case):
     def test_seeds(self):
@@ -48,6 +68,7 @@ class RandomMix(Case):
             with self.subTest(seed=seed):
                 self.scenario(ranks, "random_mix", "mix", seed, 3000)
 
+    @only_ob1
     def test_over_tcp(self):
         self.scenario(4, "random_mix", "mix", 4, 1500, options=mca(btl="self,tcp"))
 

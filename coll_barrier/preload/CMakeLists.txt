@@ -1,0 +1,18 @@
+# The shim goes into every process of a job, so it links no MPI and no sanitizer.
+add_library(lockstep_preload SHARED shim.c loader.c ../common/say.c)
+target_include_directories(lockstep_preload SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
+target_link_libraries(lockstep_preload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+target_compile_options(lockstep_preload PRIVATE -fno-sanitize=all)
+target_link_options(lockstep_preload PRIVATE -fno-sanitize=all LINKER:--as-needed)
+set_target_properties(lockstep_preload PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
+
+add_library(lockstep_layer MODULE constructors.c front.c handle.c handshake.c keys.c layer.c
+            pmpi_transport.c process.c real.c scope.c sends.c)
+target_link_libraries(lockstep_layer PRIVATE cb_common)
+# Lazily, so that it also runs on an older release that lacks a call which the program cannot reach.
+target_link_options(lockstep_layer PRIVATE LINKER:-z,lazy)
+set_target_properties(lockstep_layer PROPERTIES PREFIX ""
+                      LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}/lockstep")
+
+install(TARGETS lockstep_preload LIBRARY DESTINATION lib)
+install(TARGETS lockstep_layer LIBRARY DESTINATION lib/lockstep)

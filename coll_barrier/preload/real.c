@@ -1,0 +1,3 @@
+#include "coll_barrier/preload/real.h"
+
+const cb_function *cb_real_functions;

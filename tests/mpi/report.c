@@ -1,0 +1,57 @@
+/* Plants slow ranks. The driver checks what the report says about them. */
+#include "tests/mpi/support.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The arguments are the slow ranks, the episodes, and the delay in microseconds. */
+static void straggler(void)
+{
+    MPI_Comm solver = dup_with(MPI_COMM_WORLD, "");
+    MPI_Comm_set_name(solver, "=solver, \"A\"");
+    for (long i = strtol(arguments[1], NULL, 10); i > 0; i--) {
+        if (listed(arguments[0]) ||
+            (strcmp(arguments[0], "-1") == 0 && i % world_size == world_rank))
+            usleep((useconds_t)strtol(arguments[2], NULL, 10));
+        MPI_Barrier(solver);
+    }
+    require_plan(solver, "ranks=");
+    MPI_Comm_free(&solver);
+    for (int i = 0; i < 300; i++) {
+        MPI_Comm brief = dup_with(MPI_COMM_WORLD, "");
+        MPI_Barrier(brief);
+        MPI_Comm_free(&brief);
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+}
+
+static void performance_variables(void)
+{
+    unsigned long long before = episodes_served();
+    int index, count;
+    MPI_T_pvar_session session;
+    MPI_T_pvar_handle handle;
+    REQUIRE(MPI_T_pvar_get_index("coll_barrier_wait_time", MPI_T_PVAR_CLASS_TIMER, &index) ==
+            MPI_SUCCESS);
+    MPI_T_pvar_session_create(&session);
+    MPI_T_pvar_handle_alloc(session, index, NULL, &handle, &count);
+    atomic_int *entering = share(MPI_COMM_WORLD, sizeof *entering);
+    double start = MPI_Wtime(), waited;
+    ++*entering;
+    if (world_rank == 0 && await_value(entering, world_size))
+        usleep(400000);
+    MPI_Barrier(MPI_COMM_WORLD);
+    double elapsed = MPI_Wtime() - start;
+    MPI_T_pvar_read(session, handle, &waited);
+    REQUIRE(episodes_served() == before + 1);
+    REQUIRE(world_rank == 0 ? waited < elapsed - 0.39 : waited > 0.2 && waited < elapsed + 0.01);
+}
+
+int main(int argc, char **argv)
+{
+    static const scenario scenarios[] = {{"straggler", straggler, 0},
+                                         {"performance_variables", performance_variables, 0}};
+    return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
+}

@@ -1,0 +1,2 @@
+mpi_programs(report)
+driver_test(mpi report BY_LAYER)

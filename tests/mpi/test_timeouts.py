@@ -1,0 +1,99 @@
+"""Timeouts, on one node."""
+
+import re
+import socket
+import unittest
+
+from harness import EXEC, Case, main, only_component, ours, program, unsanitized
+from places import HAS_LIBDW, Places, line_of
+
+HOST = socket.gethostname().split(".")[0]
+
+
+class Timeouts(Case):
+    def test_names_the_absent_with_every_algorithm_and_transport(self):
+        plants = [("algorithm=centralized", 3, "0", "rank 0"),
+                  ("algorithm=tournament", 3, "1,4", f"ranks 1 ({HOST}), 4"),
+                  ("algorithm=dissemination", 3, "2,3,4", "ranks 2-4"),
+                  ("algorithm=butterfly wait=sleep", 3, "5", "rank 5"),
+                  ("algorithm=tree", 0, "0,1", "ranks 0-1"),
+                  ("algorithm=centralized shm=0", 3, "3", "rank 3"),
+                  ("algorithm=tournament shm=0", 3, "0", "rank 0"),
+                  ("algorithm=dissemination shm=0", 3, "1", "rank 1"),
+                  ("algorithm=butterfly shm=0", 3, "0,1,2,3,4", "ranks 0-4"),
+                  ("algorithm=tree shm=0", 3, "2", "rank 2"),
+                  ("", 1, "4", "rank 4")]
+        arguments = [word for plant in plants for word in plant[:3]]
+        output = self.scenario(6, "diagnosis", "absent", self.log, *arguments,
+                               options=ours(timeout=0.2))
+        self.assertEqual(re.findall("missing: (.*)", output),
+                         [f"{plant[3]} ({HOST})" for plant in plants])
+        self.assertEqual(re.findall(r'on "halo %s", episode (\d+),', output),
+                         [str(plant[1] + 1) for plant in plants])
+
+    def test_a_rank_in_another_barrier_is_missing_from_this_one(self):
+        output = self.scenario(4, "diagnosis", "absent_in_another_barrier", self.log,
+                               options=ours(timeout=0.3))
+        self.assertEqual(sorted(re.findall(r'on "(\w+)".*\n  missing: (.*) \(', output)),
+                         [("MPI_COMM_WORLD", "ranks 1-2"), ("pair", "rank 0")])
+
+    def test_abort_ends_the_job(self):
+        for keys, options in (("", ours(timeout=0.2, timeout_action="abort")),
+                              ("timeout=0.2 timeout_action=abort", [])):
+            output = self.mpirun(3, EXEC, program("diagnosis"), "never_comes", keys,
+                                 options=options, succeeds=False)
+            self.assert_said_once(f"aborting\n  missing: rank 1 ({HOST})", output)
+
+    def test_no_thread_exists_without_a_timeout(self):
+        self.scenario(2, "diagnosis", "thread_only_with_a_timeout")
+
+    def test_time_spent_stopped_does_not_count(self):
+        output = self.scenario(3, "diagnosis", "suspended", 3,
+                               options=ours(timeout=2, timeout_action="abort"))
+        self.assertNotIn("missing:", output)
+
+    def test_a_rank_that_has_gone_on_to_finalize(self):
+        output = self.mpirun(3, EXEC, program("diagnosis"), "finalizes_early", succeeds=False,
+                             options=ours(timeout=0.3, timeout_action="abort"))
+        self.assertRegex(output, r"rank 1 \(.*\): in MPI_Finalize, from ")
+
+
+@only_component
+class Requests(Case):
+    def test_they_only_warn_under_abort_whether_waited_for_or_polled(self):
+        for form, name in (("nonblocking", "MPI_Ibarrier"), ("persistent", "A persistent barrier")):
+            output = self.scenario(3, "diagnosis", "absent_from_a_request", self.log, form,
+                                   options=ours(timeout=0.3, timeout_action="abort"))
+            self.assertEqual(re.findall(r": (.*) on .*episode (\d).*waiting\n  missing: (rank 1) ",
+                                        output), [(name, "1", "rank 1"), (name, "2", "rank 1")])
+
+    def test_abort_all_ends_the_job(self):
+        output = self.mpirun(3, EXEC, program("diagnosis"), "absent_from_a_request", "/dev/null",
+                             "nonblocking", succeeds=False,
+                             options=ours(timeout=0.2, timeout_action="abort_all"))
+        self.assert_said_once("aborting\n  missing: rank 1 (", output)
+
+
+@unsanitized
+@unittest.skipUnless(HAS_LIBDW, "needs libdw")
+class WhereTheyAre(Places):
+    def test_each_place_is_named_and_the_job_goes_on_unharmed(self):
+        self.check_places(8, [HOST] * 8)
+
+    def test_without_debug_information(self):
+        output = self.hold(3, "wrc", name="places_bare")
+        self.assertRegex(output, r"rank 1 .*: in MPI_Recv, from \S+ \(places_bare\+0x[0-9a-f]+\)")
+        self.assertRegex(output, r"rank 2 .*: outside MPI, in refine\S* \(places_bare\+0x")
+
+    def test_a_sleeping_ranks_whole_stack_under_abort(self):
+        output = self.mpirun(2, EXEC, program("places"), "hold", "/dev/null", "ws", succeeds=False,
+                             options=ours(timeout=0.2, timeout_action="abort"))
+        self.assertIn(f"outside MPI, in rest (places.c:{line_of('rest')}), step (places.c:", output)
+
+    @unittest.skipUnless(program("places_fortran").exists(), "needs Fortran")
+    def test_fortran(self):
+        self.check_fortran(3)
+
+
+if __name__ == "__main__":
+    main()
