@@ -36,7 +36,8 @@ static atomic_int *arrivals;
 static void behind_mpis_back(MPI_Comm comm)
 {
     static int episode;
-    for (++*arrivals, episode++; *arrivals < episode * size_of(comm);)
+    ++*arrivals;
+    for (episode++; *arrivals < episode * size_of(comm);)
         sched_yield();
 }
 
