@@ -28,13 +28,15 @@ if(LOCKSTEP_HAS_MPI)
     set_target_properties(ls_setup PROPERTIES C_VISIBILITY_PRESET hidden)
 
     add_library(ls_diagnosis STATIC diagnosis/answers.c diagnosis/connection.c diagnosis/election.c
-                diagnosis/findings.c diagnosis/libdw.c diagnosis/mailbox.c diagnosis/place.c
-                diagnosis/search.c diagnosis/stack.c diagnosis/symbols.c diagnosis/watchdog.c)
+                diagnosis/findings.c diagnosis/mailbox.c diagnosis/place.c
+                diagnosis/search.c diagnosis/stack.c diagnosis/symbols.c diagnosis/unwind.c
+                diagnosis/watchdog.c)
     target_link_libraries(ls_diagnosis PUBLIC ls_setup ${CMAKE_DL_LIBS} rt)
     set_target_properties(ls_diagnosis PROPERTIES C_VISIBILITY_PRESET hidden)
     option(LOCKSTEP_WITH_LIBDW "Give files and lines in timeouts and reports, with libdw" ON)
     find_path(LIBDW_INCLUDE_DIR elfutils/libdwfl.h)
     if(LOCKSTEP_WITH_LIBDW AND LIBDW_INCLUDE_DIR)
+        target_sources(ls_diagnosis PRIVATE diagnosis/libdw.c)
         target_compile_definitions(ls_diagnosis PUBLIC HAS_LIBDW)
         target_include_directories(ls_diagnosis SYSTEM PRIVATE ${LIBDW_INCLUDE_DIR})
     endif()

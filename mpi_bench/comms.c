@@ -72,6 +72,22 @@ void give_comm(row *subject, MPI_Info info)
     prove_server(subject, subject->comm);
 }
 
+void add_stock_and_auto(table *rows, void (*episode)(row *, int))
+{
+    give_comm(table_add(rows, "stock", KIND_STOCK, episode), stock_info(NULL));
+    row *ours = table_add(rows, "auto", KIND_LOCKSTEP, episode);
+    if (ours)
+        give_comm(ours, our_info(""));
+}
+
+bool served_by_component(void)
+{
+    row probe = {.name = "auto", .kind = KIND_LOCKSTEP};
+    give_comm(&probe, our_info(""));
+    MPI_Comm_free(&probe.comm);
+    return strstr(probe.plan, "via=component");
+}
+
 void barrier_episode(row *subject, int thread)
 {
     (void)thread;

@@ -13,12 +13,17 @@ MPI_Info our_info(const char *keys);
 /* Frees the info. */
 MPI_Comm comm_with(MPI_Comm parent, MPI_Info info);
 
-/* Ends the job unless the component has served the communicator exactly if the row is ours.
+/* Ends the job unless Lockstep has served the communicator exactly if the row is ours.
  * Notes the plan in the row. */
 void prove_server(row *subject, MPI_Comm comm);
 
-/* Gives the row a communicator and proves who serves it. Ours must skip the warm-up. */
+/* Gives the row a communicator and proves who serves it. */
 void give_comm(row *subject, MPI_Info info);
+
+void add_stock_and_auto(table *rows, void (*episode)(row *, int));
+
+/* Collective. False under the preloaded layer, which serves MPI_Barrier alone. */
+bool served_by_component(void);
 
 void barrier_episode(row *subject, int thread);
 

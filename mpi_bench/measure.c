@@ -1,13 +1,12 @@
 /* Mean latency, back to back, in interleaved rounds. */
-#include "mpi_bench/table.h"
-#include "mpi_bench/timing.h"
+#include "mpi_bench/measure.h"
 
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* The slowest rank's time per episode. */
-static double time_batch(row *subject, int threads, int iterations)
+static double time_episodes(row *subject, int threads, int iterations)
 {
     double elapsed = 0;
 #pragma omp parallel num_threads(threads)
@@ -27,15 +26,28 @@ static double time_batch(row *subject, int threads, int iterations)
     return elapsed / iterations;
 }
 
+static double time_batch(const table *rows, row *subject, int iterations)
+{
+    return rows->time_batch ? rows->time_batch(subject, iterations)
+                            : time_episodes(subject, rows->threads, iterations) / rows->operations;
+}
+
 /* Serves as the warm-up too. */
-static int calibrate(row *subject, int threads, double batch_time)
+static int calibrate(const table *rows, row *subject, double batch_time)
 {
     int iterations = 1;
-    double latency;
-    while ((latency = time_batch(subject, threads, iterations)) * iterations < batch_time / 2 &&
-           iterations < 1 << 24)
-        iterations *= 2;
-    return job.options.iterations ? job.options.iterations : 1 + (int)(batch_time / (latency + 1));
+    double each;
+    for (;; iterations *= 2) {
+        int64_t start = now();
+        each = time_batch(rows, subject, iterations) * rows->operations;
+        if (rows->time_batch) {
+            each = (double)(now() - start) / iterations;
+            MPI_Allreduce(MPI_IN_PLACE, &each, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+        }
+        if (each * iterations >= batch_time / 2 || iterations >= 1 << 24)
+            break;
+    }
+    return job.options.iterations ? job.options.iterations : 1 + (int)(batch_time / (each + 1));
 }
 
 /* Pairs the rounds, so that a slow spell of the machine cancels. */
@@ -54,7 +66,7 @@ void measure_latency(table *rows)
     size_t rounds = (size_t)job.options.rounds, count = (size_t)rows->count;
     double batch_time = job.options.seconds * 1e9 / (double)(rounds * count);
     for (size_t i = 0; i < count; i++)
-        rows->rows[i]->iterations = calibrate(rows->rows[i], rows->threads, batch_time);
+        rows->rows[i]->iterations = calibrate(rows, rows->rows[i], batch_time);
 
     double *times = job_allocate(count * rounds, sizeof *times);
     for (size_t round = 0; round < rounds; round++) {
@@ -62,9 +74,8 @@ void measure_latency(table *rows)
             /* Alternate directions, so that no row always follows the same one. */
             size_t i = round % 2 ? count - 1 - turn : turn;
             row *subject = rows->rows[i];
-            times[i * rounds + round] = time_batch(copy_for_round(subject, (int)round),
-                                                   rows->threads, subject->iterations) /
-                                        rows->operations;
+            times[i * rounds + round] =
+                time_batch(rows, copy_for_round(subject, (int)round), subject->iterations);
         }
     }
     const double *auto_times = NULL;

@@ -1,5 +1,4 @@
-/* Tables for people, CSV for programs. Only rank 0 calls these. */
-#include "mpi_bench/table.h"
+#include "mpi_bench/output.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,8 @@
-/* Measures a table, prints it and frees its rows. */
-#include "mpi_bench/table.h"
+#include "mpi_bench/run_table.h"
+
+#include "mpi_bench/detail.h"
+#include "mpi_bench/measure.h"
+#include "mpi_bench/output.h"
 
 #include <stdlib.h>
 

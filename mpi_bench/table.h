@@ -48,6 +48,8 @@ typedef struct {
     const char *title;
     int threads;
     int operations; /* per episode; the figures are per operation */
+    /* Optional. Collective, and gives the time per operation, in place of episodes back to back. */
+    double (*time_batch)(row *, int iterations);
     row *rows[MOST_ROWS];
     int count;
 } table;
@@ -62,19 +64,9 @@ row *copy_for_round(row *first, int round);
 /* NULL if --only leaves the row out. A name that is there already gets a copy. */
 row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int));
 
-/* Measures, prints and frees. */
-void table_run(table *rows);
-
 bool only_allows(const char *name);
 
 /* The first name in --only that nothing has asked about, or NULL. */
 const char *only_unmatched(void);
-
-/* measure.c, detail.c and output.c */
-void measure_latency(table *rows);
-void measure_detail(table *rows);
-void print_table(const table *rows);
-void print_heading(const char *title, int threads);
-void print_csv_text(const char *text, char end);
 
 #endif

@@ -1,11 +1,12 @@
 #include "coll_barrier/common/barrier.h"
 
-#include "coll_barrier/common/job.h"
 #include "coll_barrier/common/parameters.h"
+#include "coll_barrier/common/placement.h"
 #include "coll_barrier/common/say.h"
 #include "hybrid/setup/text.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void cb_barrier_open(cb_barrier *barrier, cb_handle *handle, ls_transport *transport)
@@ -20,6 +21,10 @@ void cb_barrier_reset(cb_barrier *barrier)
     ls_team_destroy(barrier->team);
     ls_flush_close(&barrier->flush);
     ls_slot_leave(&barrier->slot, barrier->group);
+    /* An unfinished exchange still has a receive posted into it. */
+    if (barrier->agreement && !barrier->agreement->exchanging)
+        free(barrier->agreement);
+    barrier->agreement = NULL;
     barrier->team = NULL;
     barrier->phase = CB_NEW;
     barrier->flushing_calls = barrier->arrived_calls = 0;
@@ -142,7 +147,9 @@ static ls_outcome join(cb_barrier *barrier)
     ls_group *group = barrier->group;
     ls_slot *slot = &barrier->slot;
     ls_team_attributes attributes = attributes_of(barrier);
-    cb_agreement *agreement = &barrier->agreement;
+    if (!barrier->agreement && !(barrier->agreement = calloc(1, sizeof *barrier->agreement)))
+        return LS_OUT_OF_MEMORY;
+    cb_agreement *agreement = barrier->agreement;
     cb_agreement_propose(agreement, barrier->transport, group, &barrier->options,
                          barrier->identity);
     uint64_t key = ls_mix(barrier->id, (uint64_t)barrier->attempts++) | 1;
@@ -176,17 +183,19 @@ static void say_why_no_shm(const cb_barrier *barrier, const char *cause)
 
 static ls_outcome conclude(cb_barrier *barrier)
 {
-    const cb_proposal *result = &barrier->agreement.proposal;
+    cb_proposal result = barrier->agreement->proposal;
     barrier->transport->error =
-        cb_agreement_conclude(&barrier->agreement, barrier->handle, &barrier->options);
+        cb_agreement_conclude(barrier->agreement, barrier->handle, &barrier->options);
+    free(barrier->agreement);
+    barrier->agreement = NULL;
     barrier->phase = barrier->transport->error ? CB_REFUSED : CB_AGREED;
     if (!barrier->has_identity)
-        barrier->identity = result->identity;
+        barrier->identity = result.identity;
     barrier->has_identity = true;
     int shm_error = barrier->group->placement->shm_error;
-    if (barrier->options.values.shm && (shm_error || result->lacks_slot))
+    if (barrier->options.values.shm && (shm_error || result.lacks_slot))
         say_why_no_shm(barrier, shm_error ? strerror(shm_error) : "it cannot grow");
-    if (barrier->phase == CB_REFUSED || !result->lacks_slot)
+    if (barrier->phase == CB_REFUSED || !result.lacks_slot)
         return LS_DONE;
     ls_team_destroy(barrier->team);
     ls_team_attributes attributes = attributes_of(barrier);
@@ -198,7 +207,7 @@ ls_outcome cb_barrier_agree(cb_barrier *barrier)
     ls_outcome state = barrier->phase == CB_NEW ? join(barrier) : LS_DONE;
     if (state != LS_DONE || barrier->phase != CB_AGREEING)
         return state;
-    state = cb_agreement_poll(&barrier->agreement);
+    state = cb_agreement_poll(barrier->agreement);
     return state == LS_DONE ? conclude(barrier) : state;
 }
 

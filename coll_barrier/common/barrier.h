@@ -38,8 +38,8 @@ typedef struct {
     bool has_own_placement;
     ls_slot slot;
     bool has_identity;
-    cb_identity identity; /* until then, our proposal */
-    cb_agreement agreement;
+    cb_identity identity;    /* until then, our proposal */
+    cb_agreement *agreement; /* while agreeing */
 } cb_barrier;
 
 /* The barrier must be zeroed. */

@@ -30,18 +30,13 @@ static bool read_world_key(const char *key, char value[static MPI_MAX_INFO_VAL +
     return found;
 }
 
-static bool is_route(const char *route)
-{
-    const char *via = getenv("LOCKSTEP_VIA");
-    return via && strcmp(via, route) == 0;
-}
-
 /* Returns false if it does not know. */
 static bool explain_component(const char *lead)
 {
 #ifdef HAS_COMPONENT
     char difference[512];
-    if (is_route("preload") || cb_open_mpi_fits(difference, sizeof difference))
+    const char *via = getenv("LOCKSTEP_VIA");
+    if ((via && strcmp(via, "preload") == 0) || cb_open_mpi_fits(difference, sizeof difference))
         return false;
     printf("%s: the component is %s.\n"
            "Fix: rebuild Lockstep with -DMPI_C_COMPILER set to this Open MPI's mpicc.\n",

@@ -34,10 +34,12 @@ static bool is_inside_runtime(void *address)
     return module_starts_with(address, prefixes);
 }
 
-/* PMPI_Recv, mpi_recv_ and mpi_recv_f08_ are all MPI_Recv. */
+/* PMPI_Recv, mpi_recv_, mpi_recv_f08_ and ompi_recv_f are all MPI_Recv. */
 static bool read_call(const char *function, char call[static 48])
 {
-    function += tolower((unsigned char)*function) == 'p' || strncmp(function, "ompi_", 5) == 0;
+    bool is_binding =
+        strncmp(function, "ompi_", 5) == 0 && strcmp(strrchr(function, '_'), "_f") == 0;
+    function += is_binding || tolower((unsigned char)*function) == 'p';
     if (strncasecmp(function, "mpi_", 4) != 0 || !function[4])
         return false;
     snprintf(call, 48, "MPI_%.40s", function + 4);

@@ -1,8 +1,8 @@
 #include "hybrid/diagnosis/stack.h"
 
 #include "hybrid/diagnosis/running_time.h"
-#include "hybrid/diagnosis/symbols.h"
 #include "hybrid/diagnosis/thread.h"
+#include "hybrid/diagnosis/unwind.h"
 
 #include <errno.h>
 #include <execinfo.h>
@@ -142,5 +142,5 @@ void ls_stack_of_thread(ls_stack *stack, int thread, bool forced)
     sample(stack, thread, forced, registers);
     pthread_mutex_unlock(&one_at_a_time);
     if (stack->blocked)
-        stack->count = ls_symbols_unwind(registers[0], registers[1], stack->frames, LS_MOST_FRAMES);
+        stack->count = ls_unwind(registers[0], registers[1], stack->frames, LS_MOST_FRAMES);
 }

@@ -120,6 +120,24 @@ static int resolve_with_libdw(ls_symbols *symbols, uintptr_t call, ls_frame *fra
 }
 #endif
 
+ls_symbols *ls_symbols_open(void)
+{
+#ifdef HAS_LIBDW
+    return (ls_symbols *)ls_libdw_begin();
+#else
+    return NULL;
+#endif
+}
+
+void ls_symbols_close(ls_symbols *symbols)
+{
+#ifdef HAS_LIBDW
+    if (symbols)
+        libdw.dwfl_end((Dwfl *)symbols);
+#endif
+    (void)symbols;
+}
+
 int ls_symbols_resolve(ls_symbols *symbols, void *return_address, ls_frame *frames, int capacity)
 {
     char *call = (char *)return_address - 1;

@@ -23,8 +23,4 @@ int ls_symbols_resolve(ls_symbols *symbols, void *return_address, ls_frame *fram
 /* The file name of the program or library, without its folder. */
 const char *ls_module_of(void *address);
 
-/* Unwinds a blocked thread as far as these two registers allow. Returns the number of frames. */
-int ls_symbols_unwind(uintptr_t stack_pointer, uintptr_t program_counter, void **frames,
-                      int capacity);
-
 #endif

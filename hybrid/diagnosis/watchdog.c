@@ -5,7 +5,6 @@
 #include "hybrid/diagnosis/running_time.h"
 #include "hybrid/diagnosis/thread.h"
 
-#include <semaphore.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -29,7 +28,8 @@ static pthread_mutex_t start_lock = PTHREAD_MUTEX_INITIALIZER; /* taken before t
 static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
 static attended *all_attended;
 static pthread_t watchdog;
-static sem_t stop;
+static bool stopping; /* under the list's lock */
+static pthread_cond_t stop;
 static atomic_int listener = -1, connections;
 
 static void release(attended *entry)
@@ -122,23 +122,53 @@ static bool take_questions(void)
     return found;
 }
 
+/* Returns false once it is time to stop. */
+static bool sleep_for(int64_t time)
+{
+    struct timespec next = ls_timespec(ls_now() + time);
+    pthread_mutex_lock(&list_lock);
+    if (!stopping)
+        pthread_cond_timedwait(&stop, &list_lock, &next);
+    bool goes_on = !stopping;
+    pthread_mutex_unlock(&list_lock);
+    return goes_on;
+}
+
 static void *keep_watch(void *unused)
 {
     (void)unused;
-    struct timespec next;
-    int64_t busy_until = 0;
+    int64_t now, busy_until = 0;
     do {
         /* This reading also keeps the clock running while the program is elsewhere. */
-        int64_t now = ls_running_time();
+        now = ls_running_time();
         while (accept_connection())
             busy_until = now + BUSY_TIME;
         if (take_questions())
             busy_until = now + BUSY_TIME;
-        clock_gettime(CLOCK_REALTIME, &next);
-        next = ls_timespec(next.tv_sec * LS_SECOND + next.tv_nsec +
-                           (now < busy_until ? BUSY_TICK : IDLE_TICK));
-    } while (sem_timedwait(&stop, &next) != 0);
+    } while (sleep_for(now < busy_until ? BUSY_TICK : IDLE_TICK));
     return NULL;
+}
+
+static bool start_watchdog(void)
+{
+    /* The default clock can be set back, which would stall the answers. */
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&stop, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    stopping = false;
+    return ls_start_thread(&watchdog, keep_watch, NULL);
+}
+
+static void stop_watchdog(void)
+{
+    pthread_mutex_lock(&list_lock);
+    stopping = true;
+    pthread_cond_signal(&stop);
+    pthread_mutex_unlock(&list_lock);
+    pthread_join(watchdog, NULL);
+    pthread_cond_destroy(&stop);
 }
 
 static attended **link_to(const ls_placement *placement)
@@ -152,9 +182,7 @@ static attended **link_to(const ls_placement *placement)
 static attended *begin_attending(ls_placement *placement)
 {
     attended *entry = calloc(1, sizeof *entry);
-    bool running = all_attended || (entry && sem_init(&stop, 0, 0) == 0 &&
-                                    ls_start_thread(&watchdog, keep_watch, NULL));
-    if (!entry || !running) {
+    if (!entry || (!all_attended && !start_watchdog())) {
         free(entry);
         return NULL;
     }
@@ -194,10 +222,8 @@ void ls_watchdog_leave(ls_placement *placement)
         *link = entry->next;
         pthread_mutex_unlock(&list_lock);
         release(entry);
-        if (!all_attended) {
-            sem_post(&stop);
-            pthread_join(watchdog, NULL);
-        }
+        if (!all_attended)
+            stop_watchdog();
     }
     pthread_mutex_unlock(&start_lock);
 }

@@ -96,12 +96,16 @@ static bool populate(ls_team *team, const ls_team_attributes *attributes,
 
 ls_team *ls_team_create(const ls_team_attributes *attributes, const ls_node_memory *node)
 {
-    size_t own_bytes = ls_whole_lines(sizeof(ls_team));
-    size_t member_bytes =
-        ls_whole_lines(sizeof(ls_member) + (size_t)attributes->sequences * sizeof(ls_sequence));
-    size_t bytes = own_bytes + (size_t)attributes->threads * member_bytes;
+    size_t own_bytes = sizeof(ls_team);
+    size_t member_bytes = sizeof(ls_member) + (size_t)attributes->sequences * sizeof(ls_sequence);
     /* Only threads need lines of their own, and aligning is slow. */
-    ls_team *team = attributes->threads > 1 ? ls_allocate_lines(bytes) : calloc(1, bytes);
+    bool threaded = attributes->threads > 1;
+    if (threaded) {
+        own_bytes = ls_whole_lines(own_bytes);
+        member_bytes = ls_whole_lines(member_bytes);
+    }
+    size_t bytes = own_bytes + (size_t)attributes->threads * member_bytes;
+    ls_team *team = threaded ? ls_allocate_lines(bytes) : calloc(1, bytes);
     if (!team)
         return NULL;
     team->threads = attributes->threads;

@@ -17,8 +17,8 @@ static void add_algorithm(table *rows, const char *algorithm, bool shm, int radi
     char name[40], keys[112];
     snprintf(name, sizeof name, radix ? "%s/%s/%d" : "%s/%s", shm ? "shm" : "p2p", algorithm,
              radix);
-    snprintf(keys, sizeof keys, "warmup=0 algorithm=%s shm_algorithm=auto shm=%d radix=%d",
-             algorithm, shm, radix);
+    snprintf(keys, sizeof keys, "algorithm=%s shm_algorithm=auto shm=%d radix=%d", algorithm, shm,
+             radix);
     add_ours(rows, name, keys);
 }
 
@@ -47,18 +47,23 @@ static void add_each_algorithm(table *rows, bool shm)
     }
 }
 
+void add_barriers(table *rows)
+{
+    give_comm(table_add(rows, "stock", KIND_STOCK, barrier_episode), stock_info(NULL));
+    for (int copy = 0; copy < table_copies(rows); copy++) {
+        add_ours(rows, "auto", "");
+        add_bare_line(rows);
+        add_each_algorithm(rows, true);
+    }
+    add_each_algorithm(rows, false);
+    if (job.options.peers)
+        add_stock_peers(rows);
+}
+
 void run_barrier_suite(void)
 {
     table rows = table_new("barrier", "MPI_Barrier", 1);
-    give_comm(table_add(&rows, "stock", KIND_STOCK, barrier_episode), stock_info(NULL));
-    for (int copy = 0; copy < table_copies(&rows); copy++) {
-        add_ours(&rows, "auto", "warmup=0");
-        add_bare_line(&rows);
-        add_each_algorithm(&rows, true);
-    }
-    add_each_algorithm(&rows, false);
-    if (job.options.peers)
-        add_stock_peers(&rows);
+    add_barriers(&rows);
     table_run(&rows);
 }
 

@@ -7,16 +7,16 @@
 
 enum { TRANSFERS = 32 };
 
-static MPI_Info churn_infos[2];
 static MPI_Win window;
 
-static void churn_episode(row *subject, int thread)
+/* What the flush of earlier messages costs. */
+static void exchange_episode(row *subject, int thread)
 {
     (void)thread;
-    MPI_Comm comm;
-    MPI_Comm_dup_with_info(MPI_COMM_WORLD, churn_infos[subject->kind], &comm);
-    MPI_Barrier(comm);
-    MPI_Comm_free(&comm);
+    MPI_Sendrecv_replace(&thread, 1, MPI_INT, (job.rank + 1) % job.ranks, 0,
+                         (job.rank + job.ranks - 1) % job.ranks, 0, subject->comm,
+                         MPI_STATUS_IGNORE);
+    MPI_Barrier(subject->comm);
 }
 
 static void ssend_episode(row *subject, int thread)
@@ -50,23 +50,14 @@ static void run_cost(const char *name, const char *title, void (*episode)(row *,
 {
     table rows = table_new(name, title, 1);
     rows.operations = operations;
-    give_comm(table_add(&rows, "stock", KIND_STOCK, episode), stock_info(NULL));
-    row *ours = table_add(&rows, "auto", KIND_LOCKSTEP, episode);
-    if (ours)
-        give_comm(ours, our_info("warmup=0"));
+    add_stock_and_auto(&rows, episode);
     table_run(&rows);
 }
 
 void run_costs_suite(void)
 {
-    churn_infos[KIND_STOCK] = stock_info(NULL);
-    churn_infos[KIND_LOCKSTEP] = our_info("");
-    run_cost("churn", "MPI_Comm_dup + MPI_Barrier + MPI_Comm_free", churn_episode, 1);
-    MPI_Info_set(churn_infos[KIND_LOCKSTEP], "coll_barrier_warmup", "0");
-    run_cost("setup", "The same with shared memory set up at once", churn_episode, 1);
-    MPI_Info_free(&churn_infos[KIND_STOCK]);
-    MPI_Info_free(&churn_infos[KIND_LOCKSTEP]);
-
+    run_communicator_tables();
+    run_cost("exchange", "MPI_Sendrecv with the neighbors + MPI_Barrier", exchange_episode, 1);
     run_cost("ssend", "MPI_Ssend to a rank in the barrier", ssend_episode, TRANSFERS);
 
     static int exposed;

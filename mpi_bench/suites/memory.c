@@ -11,7 +11,7 @@
 enum { BARRIERS_EACH = 40 };
 
 typedef struct {
-    long bytes; /* the heap in use, plus the whole of each of our segments */
+    long bytes; /* the heap in use, plus the whole of our shared memory */
     long descriptors;
 } holdings;
 
@@ -75,7 +75,7 @@ void run_memory_suite(void)
     if (job.rank == 0 && job.options.csv) {
         puts("barrier,communicators,bytes_each,bytes_each_after_free,descriptors");
     } else if (job.rank == 0) {
-        print_heading("Held by live communicators on rank 0, Open MPI's own share included", 1);
+        print_heading("Held by live communicators on rank 0, MPI's own share included", 1);
         printf("%-8s %14s %12s %16s %12s\n", "barrier", "communicators", "bytes each",
                "after freeing", "descriptors");
     }

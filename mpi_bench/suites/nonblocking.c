@@ -5,6 +5,9 @@
 #if OMPI_MAJOR_VERSION == 4
 #include <mpi-ext.h>
 #define MPI_Barrier_init MPIX_Barrier_init
+#elif MPI_VERSION < 4 && !defined(OPEN_MPI)
+/* Never reached, since such an MPI has no component. */
+#define MPI_Barrier_init(comm, info, request) MPI_Ibarrier(comm, request)
 #endif
 
 static void ibarrier_episode(row *subject, int thread)
@@ -31,7 +34,7 @@ static void run_form(const char *name, const char *title, bool persistent)
             continue;
         /* The form's own calls must be what proves the server. */
         added->comm =
-            comm_with(MPI_COMM_WORLD, kind == KIND_STOCK ? stock_info(NULL) : our_info("warmup=0"));
+            comm_with(MPI_COMM_WORLD, kind == KIND_STOCK ? stock_info(NULL) : our_info(""));
         if (persistent)
             MPI_Barrier_init(added->comm, MPI_INFO_NULL, &added->request);
         added->episode(added, 0);
@@ -43,6 +46,9 @@ static void run_form(const char *name, const char *title, bool persistent)
 
 void run_nonblocking_suite(void)
 {
+    if (!served_by_component())
+        job_fail(
+            "the nonblocking suite needs the component; the layer leaves those forms to stock");
     run_form("ibarrier", "MPI_Ibarrier + MPI_Wait", false);
     run_form("persistent", "Persistent barrier: MPI_Start + MPI_Wait", true);
 }

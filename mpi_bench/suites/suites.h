@@ -2,9 +2,11 @@
 #ifndef BENCH_SUITES_H
 #define BENCH_SUITES_H
 
-#include "mpi_bench/table.h"
+#include "mpi_bench/output.h"
+#include "mpi_bench/run_table.h"
 
 void run_barrier_suite(void);
+void run_cold_suite(void);
 void run_diagnosis_suite(void);
 void run_nonblocking_suite(void);
 void run_costs_suite(void);
@@ -13,6 +15,12 @@ void run_threads_suite(void);
 void run_hybrid_suite(void);
 void run_neighbor_suite(void);
 void run_kernels_suite(void);
+
+/* barrier.c: stock, ours and the peers, as the options ask. */
+void add_barriers(table *rows);
+
+/* communicators.c, for the costs suite */
+void run_communicator_tables(void);
 
 /* stock_peers.c. The first must come before MPI_Init. */
 void enable_stock_peers(void);

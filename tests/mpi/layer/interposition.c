@@ -4,6 +4,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#ifdef OPEN_MPI
+#define INDEX_OF MPI_Comm_c2f
+#else
+#define INDEX_OF(comm) 0
+#endif
+
 /* The steps of bindings.f90. */
 static void bindings(void)
 {
@@ -91,10 +97,11 @@ static void wildcards_catch_nothing(void)
     MPI_Comm_free(&comms[1]);
 }
 
-/* Prints how many it could have, up to a limit that only MPICH is below. */
+/* Prints how many it could have, which tells under MPICH, and the last one's index, which tells
+ * under Open MPI. */
 static void count_communicators(void)
 {
-    enum { MOST = 40000 };
+    enum { MOST = 2500 };
     static MPI_Comm comms[MOST];
     MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
     int count = 0;
@@ -103,7 +110,7 @@ static void count_communicators(void)
     char plan[MPI_MAX_INFO_VAL + 1] = "no plan";
     read_plan(comms[count - 1], plan);
     if (world_rank == 0)
-        printf("%d communicators, %s\n", count, plan);
+        printf("%d communicators up to %d, %s\n", count, INDEX_OF(comms[count - 1]), plan);
     while (count > 0)
         MPI_Comm_free(&comms[--count]);
 }

@@ -63,13 +63,14 @@ class Layer(Case):
 
     @unsanitized
     def test_it_takes_one_communicator(self):
-        (stock, no_plan), (counted, plan) = (
-            re.search(r"(\d+) communicators, (.*)",
+        (stock, stock_index, no_plan), (counted, index, plan) = (
+            re.search(r"(\d+) communicators up to (\d+), (.*)",
                       self.check(2, "count_communicators", component=on)).groups()
             for on in (False, True))
         self.assertEqual(no_plan, "no plan")
         self.assertIn("via=preload", plan)
         self.assertGreaterEqual(int(counted), int(stock) - 1)
+        self.assertLessEqual(int(index), int(stock_index) + 1)
 
     @unsanitized
     @unittest.skipUnless(program("layer/bindings").exists(), "needs Fortran")
