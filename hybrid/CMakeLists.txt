@@ -1,11 +1,12 @@
-add_library(ls_teams STATIC levels/flush.c levels/p2p_barrier.c levels/send_counts.c
+add_library(ls_teams STATIC levels/clock_match.c levels/flush.c levels/instant.c levels/margin.c
+            levels/p2p_barrier.c levels/send_counts.c
             levels/sequence.c setup/exchange.c setup/member.c setup/plan.c setup/team.c setup/text.c
             setup/tuning.c diagnosis/running_time.c)
 target_link_libraries(ls_teams PUBLIC ls_shm)
 set_target_properties(ls_teams PROPERTIES C_VISIBILITY_PRESET hidden)
 
-add_library(ls_forms OBJECT library/barrier.c library/errors.c library/forms.c library/missing.c
-            library/threads.c)
+add_library(ls_forms OBJECT library/aligned.c library/barrier.c library/errors.c library/forms.c
+            library/free.c library/missing.c library/threads.c)
 
 # lockstep_threads needs no MPI. lockstep is the same plus the barriers that span ranks.
 foreach(library lockstep lockstep_threads)

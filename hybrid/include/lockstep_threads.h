@@ -7,6 +7,7 @@
 #define LOCKSTEP_THREADS_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -28,7 +29,8 @@ enum lockstep_error {
     LOCKSTEP_ERR_TOPOLOGY = 12,
     LOCKSTEP_ERR_THREAD_LEVEL = 13,
     LOCKSTEP_ERR_MISMATCH = 14,
-    LOCKSTEP_ERR_MPI = 15
+    LOCKSTEP_ERR_MPI = 15,
+    LOCKSTEP_ERR_KIND = 16
 };
 
 /* Never NULL. */
@@ -86,6 +88,14 @@ int lockstep_threads_neighbor_create(int threads, lockstep_count_neighbors *coun
  * arrival stands: repeat the call that timed out to go on waiting. */
 int lockstep_wait(lockstep_barrier *barrier, int thread);
 
+/* lockstep_wait, after which all leave at one agreed instant. *on_time is 0 if the caller missed
+ * it. All must use this call in the same episode. A neighbor barrier gives LOCKSTEP_ERR_KIND. */
+int lockstep_wait_aligned(lockstep_barrier *barrier, int thread, int *on_time);
+
+/* The instant of this thread's latest lockstep_wait_aligned, on its own CLOCK_MONOTONIC. Two ranks'
+ * values differ by the offset between their clocks. */
+int lockstep_aligned_instant(lockstep_barrier *barrier, int thread, int64_t *nanoseconds);
+
 /* The fuzzy form: lockstep_wait in two halves, with free work between. Only depart blocks.
  * test sets *all_arrived to 1 once depart would return at once; depart is still due. */
 int lockstep_arrive(lockstep_barrier *barrier, int thread);
@@ -109,11 +119,12 @@ typedef struct lockstep_participant {
 } lockstep_participant;
 
 /* After a timeout: those whom this thread still waits for, in ascending order. *count is their
- * number, even if `capacity` held fewer. Only thread 0 learns of ranks reached by messages. */
+ * number, even if `capacity` held fewer. */
 int lockstep_missing(lockstep_barrier *barrier, int thread, lockstep_participant *missing,
                      int capacity, int *count);
 
-/* For one thread, once the others have left the barrier; collective if it spans ranks.
+/* For one thread, as soon as its own last wait has returned: the others may still finish theirs.
+ * Across ranks it is collective and calls MPI, so it is for thread 0.
  * Sets *barrier to NULL, and accepts that. */
 int lockstep_free(lockstep_barrier **barrier);
 

@@ -45,6 +45,7 @@ void ls_absence_unwatch(ls_ranks *ranks)
         return;
     ls_watched_remove(&ranks->watched);
     ls_watchdog_leave(ranks->group->placement);
+    ranks->watched.placement = NULL;
 }
 
 static void find_in_node_level(const ls_caller *caller, ls_episode episode, ls_findings *findings)
@@ -52,7 +53,7 @@ static void find_in_node_level(const ls_caller *caller, ls_episode episode, ls_f
     const ls_ranks *ranks = caller->barrier->ranks;
     const ls_level *node = &caller->barrier->team->levels.node;
     for (int rank = 0; rank < node->layout.participants; rank++)
-        if ((!ranks->neighbors_only || ls_peers_find(&ranks->neighbors, rank) >= 0) &&
+        if ((!caller->barrier->neighbors_only || ls_peers_find(&ranks->neighbors, rank) >= 0) &&
             !ls_level_has_announced(node, rank, caller->awaited_sequence, episode))
             ls_findings_add(findings, rank, 0, LS_ABSENT, "");
 }
@@ -66,7 +67,7 @@ static void find_absent(const ls_caller *caller, ls_findings *findings)
         .episode = episode, .sequence = caller->awaited_sequence, .asker = placement->rank};
     if (!needs_search(caller->barrier)) {
         find_in_node_level(caller, episode, findings);
-    } else if (!ranks->neighbors_only) {
+    } else if (!caller->barrier->neighbors_only) {
         question.kind = LS_ASK_SHARED_PRESENCE;
         ls_search_shared(placement, ls_watchdog_shared_search(placement), &question, findings);
     } else {

@@ -1,4 +1,4 @@
-/* The life of a barrier, from its options to lockstep_free. */
+/* The life of a barrier, from its options to its deletion. */
 #include "hybrid/library/barrier.h"
 
 #include "hybrid/diagnosis/running_time.h"
@@ -111,6 +111,8 @@ void ls_barrier_delete(lockstep_barrier *barrier)
 {
     if (!barrier)
         return;
+    if (barrier->rank_calls)
+        barrier->rank_calls->discard(barrier->ranks);
     ls_team_destroy(barrier->team);
     for (int thread = 0; thread < barrier->threads; thread++) {
         free(barrier->callers[thread]);
@@ -120,14 +122,4 @@ void ls_barrier_delete(lockstep_barrier *barrier)
     free(barrier->thread_neighbors);
     free(barrier->callers);
     free(barrier);
-}
-
-int lockstep_free(lockstep_barrier **barrier)
-{
-    if (!barrier)
-        return LOCKSTEP_ERR_ARGUMENT;
-    int error = *barrier && (*barrier)->rank_calls ? (*barrier)->rank_calls->release(*barrier) : 0;
-    ls_barrier_delete(*barrier);
-    *barrier = NULL;
-    return error;
 }

@@ -11,7 +11,8 @@ static const char *const messages[] = {
     [LOCKSTEP_ERR_THREAD] = "the thread index is not between 0 and threads - 1",
     [LOCKSTEP_ERR_ORDER] =
         ("calls out of order: arrive and depart alternate, as do checkpoint and decision point, "
-         "and lockstep_missing follows a timeout"),
+         "a call that timed out is repeated, lockstep_missing follows a timeout, "
+         "and lockstep_aligned_instant follows lockstep_wait_aligned"),
     [LOCKSTEP_ERR_NEIGHBORS] = "a neighbor is out of range, or does not name its neighbor in turn",
     [LOCKSTEP_ERR_TIMEOUT] = "not everyone arrived within the timeout",
     [LOCKSTEP_ERR_MEMORY] = "out of memory",
@@ -20,6 +21,7 @@ static const char *const messages[] = {
     [LOCKSTEP_ERR_THREAD_LEVEL] = "several threads per rank need MPI_THREAD_FUNNELED or higher",
     [LOCKSTEP_ERR_MISMATCH] = "the ranks passed different options",
     [LOCKSTEP_ERR_MPI] = "an MPI call failed, or MPI is not running",
+    [LOCKSTEP_ERR_KIND] = "a neighbor barrier has no instant at which all could leave",
 };
 
 const char *lockstep_strerror(int error)

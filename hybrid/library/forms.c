@@ -30,8 +30,7 @@ static inline ls_outcome poll_awaited_sequence(void *subject)
     return others < LS_DONE ? others : state;
 }
 
-/* Waits for the sequence's latest episode, which may have passed already. */
-static int await(ls_caller *caller, int index)
+int ls_caller_await(ls_caller *caller, int index)
 {
     const ls_sequence *sequence = &caller->member->sequences[index];
     caller->awaited_sequence = index;
@@ -54,9 +53,9 @@ static int announce(ls_caller *caller, int index)
 
 static int depart(ls_caller *caller)
 {
-    int error = await(caller, LS_SEQUENCE_FUZZY);
+    int error = ls_caller_await(caller, LS_SEQUENCE_FUZZY);
     caller->departure_due = error != 0;
-    return error;
+    return ls_caller_leave(caller, error);
 }
 
 int lockstep_wait(lockstep_barrier *barrier, int thread)
@@ -65,19 +64,22 @@ int lockstep_wait(lockstep_barrier *barrier, int thread)
     if (error)
         return error;
     ls_caller *caller = barrier->callers[thread];
-    if (!caller->departure_due)
-        ls_sequence_arrive(&caller->member->sequences[LS_SEQUENCE_FUZZY]);
-    else if (!caller->timed_out[LS_SEQUENCE_FUZZY])
+    bool repeated = caller->departure_due;
+    if (repeated && (!caller->timed_out[LS_SEQUENCE_FUZZY] || caller->aligned_stage))
         return LOCKSTEP_ERR_ORDER;
+    ls_caller_enter(caller);
+    if (!repeated)
+        ls_sequence_arrive(&caller->member->sequences[LS_SEQUENCE_FUZZY]);
     return depart(caller);
 }
 
 static int check_turn(const lockstep_barrier *barrier, int thread, bool departure_due)
 {
     int error = ls_check_caller(barrier, thread);
-    if (!error && barrier->callers[thread]->departure_due != departure_due)
-        error = LOCKSTEP_ERR_ORDER;
-    return error;
+    if (error)
+        return error;
+    const ls_caller *caller = barrier->callers[thread];
+    return caller->departure_due != departure_due || caller->aligned_stage ? LOCKSTEP_ERR_ORDER : 0;
 }
 
 int lockstep_arrive(lockstep_barrier *barrier, int thread)
@@ -103,7 +105,10 @@ int lockstep_test(lockstep_barrier *barrier, int thread, int *all_arrived)
 int lockstep_depart(lockstep_barrier *barrier, int thread)
 {
     int error = check_turn(barrier, thread, true);
-    return error ? error : depart(barrier->callers[thread]);
+    if (error)
+        return error;
+    ls_caller_enter(barrier->callers[thread]);
+    return depart(barrier->callers[thread]);
 }
 
 /* Each phase announces itself in its own sequence and waits in the other's. */
@@ -115,13 +120,14 @@ static int pass_phase(lockstep_barrier *barrier, int thread, int own_sequence, i
     ls_caller *caller = barrier->callers[thread];
     if (caller->decision_due != (own_sequence == LS_SEQUENCE_DECISION))
         return LOCKSTEP_ERR_ORDER;
+    ls_caller_enter(caller);
     if (!caller->timed_out[other_sequence])
         error = announce(caller, own_sequence);
     if (!error)
-        error = await(caller, other_sequence);
+        error = ls_caller_await(caller, other_sequence);
     if (!error)
         caller->decision_due = !caller->decision_due;
-    return error;
+    return ls_caller_leave(caller, error);
 }
 
 int lockstep_checkpoint(lockstep_barrier *barrier, int thread)

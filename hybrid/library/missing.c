@@ -31,6 +31,10 @@ int lockstep_missing(lockstep_barrier *barrier, int thread, lockstep_participant
     if (!count || capacity < 0 || (capacity > 0 && !missing))
         return LOCKSTEP_ERR_ARGUMENT;
     const ls_caller *caller = barrier->callers[thread];
+    if (caller->aligned_stage == LS_ALIGNED_AGREEING) {
+        *count = 0; /* all have arrived */
+        return 0;
+    }
     if (!caller->timed_out[caller->awaited_sequence])
         return LOCKSTEP_ERR_ORDER;
     ls_absentees absentees = {missing, capacity, 0};

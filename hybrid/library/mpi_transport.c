@@ -1,5 +1,7 @@
 #include "hybrid/library/mpi_transport.h"
 
+#include "hybrid/levels/instant.h"
+
 #include <string.h>
 
 _Static_assert(sizeof(MPI_Request) <= sizeof(void *), "a handle must fit in an ls_request");
@@ -68,15 +70,16 @@ void ls_mpi_transport_progress(const ls_mpi_transport *transport)
     MPI_Iprobe(transport->base.rank, LS_CHANNEL_COUNT, transport->comm, &found, MPI_STATUS_IGNORE);
 }
 
-/* Only signals, which are empty, can be left over. */
+/* Only signals, which are empty, and the messages of an aligned wait can be left over. */
 static ls_outcome discard_signals(ls_mpi_transport *transport)
 {
     for (int found = 0;; transport->unreceived--) {
         MPI_Status status;
+        ls_instant_message ignored;
         int error = MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, transport->comm, &found, &status);
         if (error == MPI_SUCCESS && found)
-            error = MPI_Recv(NULL, 0, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, transport->comm,
-                             MPI_STATUS_IGNORE);
+            error = MPI_Recv(&ignored, sizeof ignored, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
+                             transport->comm, MPI_STATUS_IGNORE);
         if (error != MPI_SUCCESS || !found)
             return outcome_of(error);
     }

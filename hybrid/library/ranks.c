@@ -96,7 +96,7 @@ static int form_team(lockstep_barrier *barrier, ls_team_attributes *attributes)
     MPI_Comm_size(MPI_COMM_WORLD, &job_size);
     attributes->transport = &ranks->transport.base;
     attributes->group = ranks->group;
-    attributes->rank_neighbors = ranks->neighbors_only ? &ranks->neighbors : NULL;
+    attributes->rank_neighbors = barrier->neighbors_only ? &ranks->neighbors : NULL;
     attributes->callbacks.progress = drive_mpi;
     attributes->part_of_job = attributes->transport->size < job_size;
     if (!error && !ls_slot_take(&ranks->slot, attributes, 1, NULL, NULL))
@@ -107,6 +107,8 @@ static int form_team(lockstep_barrier *barrier, ls_team_attributes *attributes)
         error ? NULL : ls_team_create(attributes, some_lack_a_slot ? NULL : &ranks->slot.level);
     if (team) {
         ls_barrier_adopt(barrier, team);
+        ls_instant_open(&barrier->agreement, attributes->transport, &ranks->group->locals,
+                        &ranks->group->leaders);
         error = attributes->options.timeout ? ls_absence_watch(barrier) : 0;
     }
     return highest(ranks, error || team ? error : LOCKSTEP_ERR_MEMORY);
@@ -122,7 +124,7 @@ static int check_thread_level(int threads)
 static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *options,
                     lockstep_barrier **barrier)
 {
-    static const ls_rank_calls calls = {ls_absence_add_absent, ls_ranks_release};
+    static const ls_rank_calls calls = {ls_absence_add_absent, ls_ranks_release, ls_ranks_delete};
     *barrier = ls_barrier_new(threads, options);
     if (!*barrier)
         return LOCKSTEP_ERR_MEMORY;
@@ -146,7 +148,7 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
     if (!own_error)
         own_error = allocate(own_comm, threads, &options, &barrier);
     if (!own_error && neighbors_only) {
-        barrier->ranks->neighbors_only = true;
+        barrier->neighbors_only = true;
         own_error = ls_topology_neighbors(own_comm, options.diagonals, &barrier->ranks->neighbors);
     }
     int error = agree(own_comm, own_error, &attributes.options, &options, neighbors_only);
@@ -156,12 +158,10 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
         error = check_symmetry(barrier->ranks);
     if (!error)
         error = form_team(barrier, &attributes);
-    if (!error && result) {
+    if (!error && result)
         *result = barrier;
-    } else if (barrier) {
-        ls_ranks_delete(barrier->ranks);
+    else
         ls_barrier_delete(barrier);
-    }
     return error;
 }
 

@@ -9,7 +9,6 @@
 
 typedef struct ls_ranks {
     ls_mpi_transport transport;
-    bool neighbors_only;
     ls_peers neighbors;
     ls_group *group;
     ls_slot slot;
@@ -21,7 +20,7 @@ int ls_absence_watch(lockstep_barrier *barrier);
 void ls_absence_unwatch(ls_ranks *ranks);
 int ls_absence_add_absent(const ls_caller *caller, int thread, ls_absentees *absentees);
 
-/* teardown.c: releasing is collective, and ends with deleting, which is local. */
+/* teardown.c: releasing is collective. Deleting is local, and calls no MPI. */
 int ls_ranks_release(lockstep_barrier *barrier);
 void ls_ranks_delete(ls_ranks *ranks);
 

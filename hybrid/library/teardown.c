@@ -49,7 +49,8 @@ static ls_outcome settle_requests(lockstep_barrier *barrier, ls_action action)
     return state;
 }
 
-/* The last decision point is announced and never awaited, so messages can be in flight. */
+/* The last decision point is announced and never awaited, and an aligned wait may have timed out,
+ * so messages can be in flight. */
 int ls_ranks_release(lockstep_barrier *barrier)
 {
     ls_ranks *ranks = barrier->ranks;
@@ -57,11 +58,15 @@ int ls_ranks_release(lockstep_barrier *barrier)
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_AWAIT);
     if (state == LS_DONE)
+        state = ls_mpi_transport_cancel(&ranks->transport, &barrier->agreement.receiving);
+    if (state == LS_DONE)
         state = ls_mpi_transport_drain(&ranks->transport);
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_SIGNAL);
+    while (state >= LS_DONE && barrier->agreement.sending.pending)
+        state = ls_request_test(&ranks->transport.base, &barrier->agreement.sending);
     if (state == LS_DONE)
         MPI_Comm_free(&ranks->transport.comm);
-    ls_ranks_delete(ranks);
+    ls_absence_unwatch(ranks);
     return ls_error_of(state);
 }

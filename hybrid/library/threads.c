@@ -36,6 +36,8 @@ static int create(int threads, neighbor_finder *find, const void *topology,
     lockstep_barrier *barrier = ls_barrier_new(threads, &options);
     if (!barrier)
         return LOCKSTEP_ERR_MEMORY;
+    barrier->neighbors_only = find != NULL;
+    ls_instant_open(&barrier->agreement, NULL, NULL, NULL);
     if (find)
         error = find_all_neighbors(barrier, &options, find, topology);
     attributes.thread_neighbors = barrier->thread_neighbors;

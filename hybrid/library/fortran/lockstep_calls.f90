@@ -44,6 +44,7 @@ module lockstep_c_calls
     procedure(call_by_thread), bind(C, name='lockstep_decision_point') :: c_decision_point
     procedure(call_by_thread), bind(C, name='lockstep_progress') :: c_progress
     procedure(call_with_flag), bind(C, name='lockstep_test') :: c_test
+    procedure(call_with_flag), bind(C, name='lockstep_wait_aligned') :: c_wait_aligned
 
     interface
         integer(c_int) function c_threads_neighbor_create(threads, count, list, context, options, &
@@ -62,6 +63,14 @@ module lockstep_c_calls
             integer(c_int), value :: thread, capacity
             type(*) :: missing(*)
             integer(c_int), intent(inout) :: count
+        end function
+
+        integer(c_int) function c_aligned_instant(barrier, thread, nanoseconds) &
+                bind(C, name='lockstep_aligned_instant')
+            import :: c_int, c_int64_t, c_ptr
+            type(c_ptr), value :: barrier
+            integer(c_int), value :: thread
+            integer(c_int64_t), intent(inout) :: nanoseconds
         end function
 
         integer(c_int) function c_free(barrier) bind(C, name='lockstep_free')

@@ -15,6 +15,7 @@ module lockstep_threads
     public :: lockstep_threads_mesh_create, lockstep_threads_torus_create
     public :: lockstep_count_neighbors, lockstep_list_neighbors
     public :: lockstep_wait, lockstep_arrive, lockstep_test, lockstep_depart
+    public :: lockstep_wait_aligned, lockstep_aligned_instant
     public :: lockstep_checkpoint, lockstep_decision_point
     public :: lockstep_progress, lockstep_missing, lockstep_free
 
@@ -34,6 +35,7 @@ module lockstep_threads
     integer(c_int), parameter, public :: LOCKSTEP_ERR_THREAD_LEVEL = 13
     integer(c_int), parameter, public :: LOCKSTEP_ERR_MISMATCH = 14
     integer(c_int), parameter, public :: LOCKSTEP_ERR_MPI = 15
+    integer(c_int), parameter, public :: LOCKSTEP_ERR_KIND = 16
 
     integer(c_int), parameter, public :: LOCKSTEP_SOME_THREAD = -1
 
@@ -250,6 +252,27 @@ contains
         flag = 0
         error = c_test(barrier%handle, thread, flag)
         all_arrived = flag /= 0
+    end function
+
+    recursive integer(c_int) function lockstep_wait_aligned(barrier, thread, on_time) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread
+        logical, intent(out) :: on_time
+        integer(c_int) :: flag
+
+        flag = 0
+        error = c_wait_aligned(barrier%handle, thread, flag)
+        on_time = flag /= 0
+    end function
+
+    recursive function lockstep_aligned_instant(barrier, thread, nanoseconds) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread
+        integer(c_int64_t), intent(out) :: nanoseconds
+        integer(c_int) :: error
+
+        nanoseconds = 0
+        error = c_aligned_instant(barrier%handle, thread, nanoseconds)
     end function
 
     ! `count` is the number of the missing, even if `missing` holds fewer.
