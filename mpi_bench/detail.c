@@ -75,7 +75,8 @@ static void reduce(extremes *stamps, int count, MPI_Comm comm)
     MPI_Allreduce(MPI_IN_PLACE, stamps, count * EXTREMES_FIELDS, MPI_INT64_T, MPI_MAX, comm);
 }
 
-static void sample_round(row *subject, int threads, int count, samples *taken)
+static void sample_round(row *subject, int threads, int count, lockstep_barrier *clocks,
+                         samples *taken)
 {
     extremes *stamps = job_allocate((size_t)count, sizeof *stamps);
     stamp_episodes(subject, threads, count, false, stamps);
@@ -83,21 +84,23 @@ static void sample_round(row *subject, int threads, int count, samples *taken)
     for (int i = 0; i < count; i++)
         taken->durations[taken->count + (size_t)i] = (double)stamps[i].duration;
 
-    /* Clocks drift apart, so the offset is taken on both sides and interpolated. */
-    int64_t offset = clock_offset(), start = now();
+    clock_reading before = compare_clocks(clocks);
     double cpu_wait = stamp_episodes(subject, threads, count, true, stamps);
-    double drift = (double)(clock_offset() - offset) / (double)(now() - start);
+    clock_reading after = compare_clocks(clocks);
     MPI_Allreduce(MPI_IN_PLACE, &cpu_wait, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
     taken->cpu_wait += cpu_wait / job.ranks / threads;
 
-    reduce(stamps, count, job.node);
     for (int i = 0; i < count; i++) {
         extremes *stamp = &stamps[i];
-        int64_t shift = offset + (int64_t)(drift * (double)(stamp->last_arrival - start));
-        *stamp = (extremes){.duration = stamp->last_departure + stamp->negated_first_departure,
-                            .last_arrival = stamp->last_arrival + shift,
-                            .last_departure = stamp->last_departure + shift};
+        stamp->last_arrival = on_common_clock(before, after, stamp->last_arrival);
+        stamp->last_departure = on_common_clock(before, after, stamp->last_departure);
+        stamp->negated_first_departure =
+            -on_common_clock(before, after, -stamp->negated_first_departure);
     }
+    /* The spread of exits is that of the widest node. */
+    reduce(stamps, count, job.node);
+    for (int i = 0; i < count; i++)
+        stamps[i].duration = stamps[i].last_departure + stamps[i].negated_first_departure;
     reduce(stamps, count, MPI_COMM_WORLD);
     for (int i = 0; i < count; i++, taken->count++) {
         taken->releases[taken->count] = (double)(stamps[i].last_departure - stamps[i].last_arrival);
@@ -122,13 +125,16 @@ void measure_detail(table *rows)
         double *values = job_allocate(3 * most, sizeof *values);
         taken[i] = (samples){values, values + most, values + 2 * most, 0, 0};
     }
+    lockstep_barrier *clocks;
+    job_require(lockstep_hybrid_create(MPI_COMM_WORLD, 1, NULL, &clocks));
     for (int round = 0; round < DETAIL_ROUNDS; round++) {
         for (int i = 0; i < rows->count; i++) {
             row *subject = rows->rows[i];
             sample_round(copy_for_round(subject, round), rows->threads,
-                         episodes_within_budget(rows, subject), &taken[i]);
+                         episodes_within_budget(rows, subject), clocks, &taken[i]);
         }
     }
+    job_require(lockstep_free(&clocks));
     for (int i = 0; i < rows->count; i++) {
         row_figures *figures = &rows->rows[i]->figures;
         figures->p50 = quantile(taken[i].durations, taken[i].count, 0.5) / rows->operations;

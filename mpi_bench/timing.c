@@ -50,45 +50,20 @@ estimate estimate_median(double *values, size_t count)
     return result;
 }
 
-enum { ROUND_TRIPS = 8 };
-
-static int64_t ask_first_leader(MPI_Comm leaders)
+clock_reading compare_clocks(lockstep_barrier *clocks)
 {
-    int64_t offset = 0, fastest = INT64_MAX;
-    for (int trip = 0; trip < ROUND_TRIPS; trip++) {
-        int64_t before = now(), theirs;
-        MPI_Sendrecv(NULL, 0, MPI_BYTE, 0, 0, &theirs, 1, MPI_INT64_T, 0, 0, leaders,
-                     MPI_STATUS_IGNORE);
-        int64_t trip_time = now() - before;
-        if (trip_time < fastest) {
-            fastest = trip_time;
-            offset = theirs - (before + trip_time / 2);
-        }
-    }
-    return offset;
+    clock_reading reading;
+    int on_time;
+    job_require(lockstep_wait_aligned(clocks, 0, &on_time));
+    job_require(lockstep_aligned_instant(clocks, 0, &reading.own));
+    reading.common = reading.own;
+    MPI_Bcast(&reading.common, 1, MPI_INT64_T, 0, MPI_COMM_WORLD);
+    return reading;
 }
 
-int64_t clock_offset(void)
+int64_t on_common_clock(clock_reading before, clock_reading after, int64_t own)
 {
-    int64_t offset = 0;
-    if (job.nodes == 1)
-        return offset;
-    int node_rank, leader;
-    MPI_Comm leaders;
-    MPI_Comm_rank(job.node, &node_rank);
-    MPI_Comm_split(MPI_COMM_WORLD, node_rank == 0 ? 0 : MPI_UNDEFINED, job.rank, &leaders);
-    if (node_rank == 0) {
-        MPI_Comm_rank(leaders, &leader);
-        if (leader > 0)
-            offset = ask_first_leader(leaders);
-        for (int trip = 0; leader == 0 && trip < ROUND_TRIPS * (job.nodes - 1); trip++) {
-            int asker = 1 + trip / ROUND_TRIPS;
-            MPI_Recv(NULL, 0, MPI_BYTE, asker, 0, leaders, MPI_STATUS_IGNORE);
-            int64_t time = now();
-            MPI_Send(&time, 1, MPI_INT64_T, asker, 0, leaders);
-        }
-        MPI_Comm_free(&leaders);
-    }
-    MPI_Bcast(&offset, 1, MPI_INT64_T, 0, job.node);
-    return offset;
+    int64_t offset = before.common - before.own, span = after.own - before.own;
+    double drift = span > 0 ? (double)(after.common - after.own - offset) / (double)span : 0;
+    return own + offset + (int64_t)(drift * (double)(own - before.own));
 }

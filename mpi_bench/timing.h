@@ -2,6 +2,8 @@
 #ifndef BENCH_TIMING_H
 #define BENCH_TIMING_H
 
+#include <lockstep_threads.h>
+
 #include <stddef.h>
 #include <stdint.h>
 #include <time.h>
@@ -35,8 +37,16 @@ typedef struct {
 /* From order statistics, so it assumes no distribution. Sorts the values. */
 estimate estimate_median(double *values, size_t count);
 
-/* Collective. What to add to this node's clock to read rank 0's, from the fastest of several
- * round trips. The error is at most half of that trip. */
-int64_t clock_offset(void);
+/* One instant, on this rank's clock and on rank 0's. */
+typedef struct {
+    int64_t own;
+    int64_t common;
+} clock_reading;
+
+/* Collective. `clocks` is a hybrid barrier over all ranks, with one thread each. */
+clock_reading compare_clocks(lockstep_barrier *clocks);
+
+/* Clocks drift apart, so a time is translated between a reading on each side of it. */
+int64_t on_common_clock(clock_reading before, clock_reading after, int64_t own);
 
 #endif
