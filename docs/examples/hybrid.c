@@ -4,7 +4,7 @@
 #include <omp.h>
 #include <stdio.h>
 
-enum { THREADS = 2, STEPS = 100 };
+enum { MOST_THREADS = 2, STEPS = 100 };
 
 static void name_the_missing(lockstep_barrier *barrier, int thread)
 {
@@ -25,14 +25,20 @@ int main(int argc, char **argv)
     options.shm_algorithm = "centralized";
     options.timeout = 30;
     lockstep_barrier *barrier;
-    if (lockstep_hybrid_create(MPI_COMM_WORLD, THREADS, &options, &barrier))
-        MPI_Abort(MPI_COMM_WORLD, 1);
 
-#pragma omp parallel num_threads(THREADS) reduction(+ : steps)
-    for (int thread = omp_get_thread_num(); steps < STEPS; steps++)
-        while (lockstep_wait(barrier, thread) == LOCKSTEP_ERR_TIMEOUT)
-            name_the_missing(barrier, thread);
-
+#pragma omp parallel num_threads(MOST_THREADS) reduction(+ : steps)
+    {
+        /* OpenMP may grant fewer threads than were asked for, so count them here. Creating calls
+         * MPI, which is for the main thread. */
+        int thread = omp_get_thread_num();
+        if (thread == 0 &&
+            lockstep_hybrid_create(MPI_COMM_WORLD, omp_get_num_threads(), &options, &barrier))
+            MPI_Abort(MPI_COMM_WORLD, 1);
+#pragma omp barrier
+        for (; steps < STEPS; steps++)
+            while (lockstep_wait(barrier, thread) == LOCKSTEP_ERR_TIMEOUT)
+                name_the_missing(barrier, thread);
+    }
     printf("steps %d\n", steps);
     lockstep_free(&barrier);
     return MPI_Finalize();

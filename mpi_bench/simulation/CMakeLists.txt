@@ -47,7 +47,8 @@ function(simulation name)
     target_link_libraries(${name} PRIVATE simulated_library simulated_machine ${SIMGRID_LIBRARY}
                           ${HWLOC_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
     target_link_options(${name} PRIVATE LINKER:-Bsymbolic,--wrap=MPI_Test,--wrap=MPI_Iprobe
-                        LINKER:--wrap=MPI_Topo_test,--wrap=sched_getaffinity,--wrap=mmap,--wrap=munmap)
+                        LINKER:--wrap=MPI_Topo_test,--wrap=sched_getaffinity,--wrap=mmap,--wrap=munmap
+                        LINKER:--wrap=MPI_Isend,--wrap=sched_yield)
     set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX "")
 endfunction()
 

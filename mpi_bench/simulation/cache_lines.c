@@ -10,18 +10,20 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 
-enum { LINE_BYTES = 64, MOST_MAPPINGS = 16 * MOST_SIMULATED_CORES };
+enum { LINE_BYTES = 64, MOST_MAPPINGS = 32 * MOST_SIMULATED_CORES };
 
 typedef struct {
     uint64_t holders; /* a bit for each core that has a copy */
     double stores_end;
 } line;
 
-/* Each rank maps a segment at an address of its own, so the file tells which lines are the same. */
+/* Each rank maps a chunk at an address of its own, so the file and the offset in it tell which
+ * lines are the same. */
 typedef struct {
     uintptr_t base;
     size_t bytes;
     ino_t file;
+    off_t offset;
     line *lines;
 } mapping;
 
@@ -81,17 +83,17 @@ void cache_lines_store(const volatile void *address)
     written->holders = own_bit();
 }
 
-static void add_mapping(void *base, size_t bytes, ino_t file)
+static void add_mapping(void *base, size_t bytes, ino_t file, off_t offset)
 {
     line *lines = NULL;
     for (int i = 0; i < mapping_count; i++)
-        if (mappings[i].file == file && mappings[i].bytes == bytes)
+        if (mappings[i].file == file && mappings[i].offset == offset && mappings[i].bytes == bytes)
             lines = mappings[i].lines;
     if (!lines)
         lines = calloc(bytes / LINE_BYTES + 1, sizeof *lines);
     if (!lines || mapping_count == MOST_MAPPINGS)
         machine_fail("no room to follow another shared segment");
-    mappings[mapping_count++] = (mapping){(uintptr_t)base, bytes, file, lines};
+    mappings[mapping_count++] = (mapping){(uintptr_t)base, bytes, file, offset, lines};
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names */
@@ -103,7 +105,7 @@ void *__wrap_mmap(void *wanted, size_t bytes, int protection, int flags, int fil
     void *base = __real_mmap(wanted, bytes, protection, flags, file, offset);
     struct stat status;
     if (transfer > 0 && base != MAP_FAILED && (flags & MAP_SHARED) && fstat(file, &status) == 0)
-        add_mapping(base, bytes, status.st_ino);
+        add_mapping(base, bytes, status.st_ino, offset);
     return base;
 }
 

@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <simgrid/actor.h>
 #include <simgrid/engine.h>
+#include <simgrid/host.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,6 +14,22 @@
 #define SHORTEST_SLEEP 1e-10
 
 double machine_poll_time = 2e-7;
+
+static sg_host_t *hosts; /* by rank, which is the same in every communicator here */
+static bool shared_memory_expected;
+
+void machine_expect_shared_memory(bool expected)
+{
+    int rank, ranks;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    if (!hosts)
+        hosts = calloc((size_t)ranks, sizeof(sg_host_t));
+    if (!hosts)
+        machine_fail("out of memory");
+    hosts[rank] = sg_host_self();
+    shared_memory_expected = expected;
+}
 
 void machine_sleep_until(double time)
 {
@@ -54,6 +71,26 @@ int __wrap_MPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status
     *found = 0;
     sg_actor_sleep_for(machine_poll_time);
     return MPI_SUCCESS;
+}
+
+int __real_MPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
+                     MPI_Comm comm, MPI_Request *request);
+
+/* Signals are the empty messages. Set-up sends others, to any rank. */
+int __wrap_MPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
+                     MPI_Comm comm, MPI_Request *request)
+{
+    if (shared_memory_expected && count == 0 && hosts[peer] == sg_host_self())
+        machine_fail("the library got no shared memory and fell back to messages; "
+                     "set-up needs about two descriptors per rank (ulimit -n)");
+    return __real_MPI_Isend(data, count, type, peer, tag, comm, request);
+}
+
+/* Whoever holds the lock that the caller wants can only run while simulated time passes. */
+int __wrap_sched_yield(void)
+{
+    sg_actor_sleep_for(machine_poll_time);
+    return 0;
 }
 
 /* SMPI lacks this call, and every topology but the Cartesian. */

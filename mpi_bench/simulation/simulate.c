@@ -21,6 +21,7 @@ static lockstep_barrier *create(const char *row)
     options.radix = rest ? (int)strtol(rest, NULL, 10) : 0;
     lockstep_barrier *barrier;
     machine_require(lockstep_hybrid_create(MPI_COMM_WORLD, 1, &options, &barrier));
+    machine_expect_shared_memory(!options.messages_only);
     return barrier;
 }
 

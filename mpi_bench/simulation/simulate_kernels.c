@@ -189,6 +189,7 @@ int main(int argc, char **argv)
     machine_require(lockstep_hybrid_create(line, 1, &options, &barriers[FULL]));
     machine_require((application->two_phase ? lockstep_hybrid_create : lockstep_neighbor_create)(
         line, 1, &options, &barriers[RELAXED]));
+    machine_expect_shared_memory(true);
 
     for (int i = 2; i < argc; i++)
         compare_forms(barriers, argv[i], base);

@@ -1,4 +1,5 @@
 driver_test(cluster cluster)
+driver_test(cluster aligned)
 if(TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE)
     driver_test(cluster sweep)
 endif()

@@ -1,5 +1,8 @@
 #include "tests/common/forms.h"
 
+#include <pthread.h>
+#include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 /* Enough to cross the roll-over of the episode numbers. */
@@ -119,4 +122,66 @@ int check_runs_ahead(const participant *who, const int *hops)
         who->shared->steps[who->self] = episode;
     }
     return faults;
+}
+
+typedef struct {
+    lockstep_barrier *barrier;
+    int thread;
+    last_form form;
+    int frees;
+    int faults;
+} part;
+
+/* Longer than a waiter stays awake. */
+static void linger(void)
+{
+    nanosleep(&(struct timespec){.tv_nsec = 300000}, NULL);
+}
+
+/* The freer comes last to a whole form, so that the others sleep, and first out of a split one. */
+static int pass_last_form(const part *self)
+{
+    lockstep_barrier *barrier = self->barrier;
+    int thread = self->thread, on_time;
+    if (self->form == LAST_WAIT || self->form == LAST_ALIGNED) {
+        if (self->frees)
+            linger();
+        return self->form == LAST_WAIT ? lockstep_wait(barrier, thread)
+                                       : lockstep_wait_aligned(barrier, thread, &on_time);
+    }
+    int error = (self->form == LAST_FUZZY ? lockstep_arrive : lockstep_checkpoint)(barrier, thread);
+    if (!self->frees)
+        linger();
+    if (error)
+        return error;
+    return (self->form == LAST_FUZZY ? lockstep_depart : lockstep_decision_point)(barrier, thread);
+}
+
+static void *play(void *argument)
+{
+    part *self = argument;
+    for (int episode = 0; episode < 2; episode++)
+        self->faults += pass_last_form(self) != 0;
+    if (self->frees)
+        self->faults += lockstep_free(&self->barrier) != 0 || self->barrier != NULL;
+    return NULL;
+}
+
+int pass_and_free_at_once(lockstep_barrier *barrier, int threads, int freer, last_form form)
+{
+    part parts[MOST_PARTICIPANTS];
+    pthread_t ids[MOST_PARTICIPANTS];
+    for (int thread = 0; thread < threads; thread++) {
+        parts[thread] = (part){barrier, thread, form, thread == freer, 0};
+        if (thread != freer && pthread_create(&ids[thread], NULL, play, &parts[thread]) != 0)
+            abort();
+    }
+    part own = {barrier, freer, form, 1, 0};
+    play(&own);
+    for (int thread = 0; thread < threads; thread++) {
+        if (thread != freer)
+            pthread_join(ids[thread], NULL);
+        own.faults += parts[thread].faults;
+    }
+    return own.faults;
 }

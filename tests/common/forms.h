@@ -36,6 +36,13 @@ form_check check_fuzzy_lets_through, check_two_phase_lets_through;
 /* While participant 0 stays away, everyone d hops from it passes exactly d - 1 episodes. */
 int check_runs_ahead(const participant *who, const int *hops);
 
+typedef enum { LAST_WAIT, LAST_FUZZY, LAST_TWO_PHASE, LAST_ALIGNED, LAST_FORMS } last_form;
+
+/* The caller plays `freer`, starts the other threads, and frees the barrier as soon as it has
+ * passed. Returns how many calls failed. A use after free shows as a crash or a sanitizer's report.
+ */
+int pass_and_free_at_once(lockstep_barrier *barrier, int threads, int freer, last_form form);
+
 /* Long enough for the others to run ahead if nothing holds them. */
 void dawdle(void);
 

@@ -31,6 +31,7 @@ program threads
     call test_kinds()
     call test_bad_arguments()
     call test_order_of_calls()
+    call test_aligned()
     call test_forms_hold_back()
     print '(a)', 'passed threads'
 
@@ -101,6 +102,36 @@ contains
         call expect_code(lockstep_decision_point(barrier, 0), LOCKSTEP_ERR_ORDER, 'decision first')
         call ok(lockstep_free(barrier))
         call expect_code(lockstep_wait(barrier, 0), LOCKSTEP_ERR_ARGUMENT, 'after free')
+    end subroutine
+
+    ! Thread 1 hears of the instant only after thread 0 has left.
+    subroutine test_aligned()
+        use, intrinsic :: iso_fortran_env, only: int64
+        integer(int64) :: instants(0:1)
+        logical :: on_time
+        integer :: attempt
+
+        call ok(lockstep_threads_create(2, barrier, timeout=BRIEF))
+        call expect_code(lockstep_wait_aligned(barrier, 1, on_time), LOCKSTEP_ERR_TIMEOUT, 'alone')
+        call ok(lockstep_wait_aligned(barrier, 0, on_time))
+        call ok(lockstep_wait_aligned(barrier, 1, on_time))
+        call expect(.not. on_time, 'the latecomer missed the instant')
+        call ok(lockstep_aligned_instant(barrier, 0, instants(0)))
+        call ok(lockstep_aligned_instant(barrier, 1, instants(1)))
+        call expect(instants(0) > 0 .and. instants(0) == instants(1), 'one instant')
+        call ok(lockstep_free(barrier))
+
+        call ok(lockstep_threads_create(1, barrier))
+        do attempt = 1, 10000
+            call ok(lockstep_wait_aligned(barrier, 0, on_time))
+            if (on_time) exit
+        end do
+        call expect(on_time, 'a lone thread is sometimes on time')
+        call ok(lockstep_free(barrier))
+
+        call ok(lockstep_threads_line_create(1, barrier))
+        call expect_code(lockstep_wait_aligned(barrier, 0, on_time), LOCKSTEP_ERR_KIND, 'a line')
+        call ok(lockstep_free(barrier))
     end subroutine
 
     subroutine test_forms_hold_back()

@@ -131,10 +131,53 @@ static void absent_thread(void)
     REQUIRE(lockstep_free(&barrier) == 0);
 }
 
+static void wait_until_aligned(lockstep_barrier *barrier)
+{
+    int error, on_time;
+    while ((error = lockstep_wait_aligned(barrier, 0, &on_time)) == LOCKSTEP_ERR_TIMEOUT)
+        continue;
+    REQUIRE(error == 0);
+}
+
+static void aligned_timeouts(void)
+{
+    lockstep_options options = LOCKSTEP_OPTIONS_INIT;
+    options.timeout = 0.05;
+    lockstep_barrier *barrier;
+    int on_time;
+    REQUIRE(lockstep_hybrid_create(MPI_COMM_WORLD, 1, &options, &barrier) == 0);
+    if (world_rank != 1)
+        REQUIRE(lockstep_wait_aligned(barrier, 0, &on_time) == LOCKSTEP_ERR_TIMEOUT);
+    meet(MPI_COMM_WORLD);
+    if (world_rank != 1)
+        require_missing(barrier, 1U << 1);
+    meet(MPI_COMM_WORLD);
+    wait_until_aligned(barrier);
+    wait_until_aligned(barrier);
+
+    /* Rank 1 uses the wrong form. The others time out, and leave messages for the free. */
+    if (world_rank == 1)
+        wait_until_passed(barrier);
+    lockstep_participant missing;
+    for (int count = world_rank != 1; count > 0;) {
+        REQUIRE(lockstep_wait_aligned(barrier, 0, &on_time) == LOCKSTEP_ERR_TIMEOUT);
+        REQUIRE(lockstep_missing(barrier, 0, &missing, 1, &count) == 0);
+    }
+    REQUIRE(lockstep_free(&barrier) == 0);
+
+    MPI_Comm line;
+    MPI_Cart_create(MPI_COMM_WORLD, 1, &world_size, (int[]){0}, 0, &line);
+    REQUIRE(lockstep_neighbor_create(line, 1, NULL, &barrier) == 0);
+    REQUIRE(lockstep_wait_aligned(barrier, 0, &on_time) == LOCKSTEP_ERR_KIND);
+    REQUIRE(lockstep_free(&barrier) == 0);
+    MPI_Comm_free(&line);
+}
+
 int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"misuse", misuse, MPI_THREAD_SINGLE},
                                          {"timeouts", timeouts, MPI_THREAD_SINGLE},
+                                         {"aligned_timeouts", aligned_timeouts, MPI_THREAD_SINGLE},
                                          {"absent_thread", absent_thread, MPI_THREAD_FUNNELED}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

@@ -5,8 +5,10 @@
 #include <lockstep.h>
 
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 enum { MOST_RANKS = 16, MOST_THREADS = 3 };
 
@@ -182,6 +184,119 @@ static void graphs(void)
 }
 
 /* For the driver to show that its leak check can fail. */
+/* Thread 0 frees, and then thread 1 while thread 0 may still be in MPI. */
+static void early_free(void)
+{
+    MPI_Comm ring;
+    MPI_Cart_create(MPI_COMM_WORLD, 1, &world_size, (int[]){1}, 0, &ring);
+    lockstep_options options = LOCKSTEP_OPTIONS_INIT;
+    for (int turn = 0; turn < 2 * LAST_FORMS; turn++) {
+        last_form form = turn / 2;
+        int freer = turn % 2 && (form == LAST_WAIT || form == LAST_ALIGNED);
+        options.wait = turn % 2 ? "sleep" : "auto";
+        lockstep_barrier *barrier;
+        REQUIRE(lockstep_hybrid_create(ring, MOST_THREADS, &options, &barrier) == 0);
+        REQUIRE(pass_and_free_at_once(barrier, MOST_THREADS, freer, form) == 0);
+        if (form == LAST_ALIGNED)
+            continue;
+        REQUIRE(lockstep_neighbor_create(ring, MOST_THREADS, &options, &barrier) == 0);
+        REQUIRE(pass_and_free_at_once(barrier, MOST_THREADS, freer, form) == 0);
+    }
+    MPI_Comm_free(&ring);
+}
+
+enum { ALIGNED_EPISODES = 40, SECOND = 1000000000 };
+
+/* On the machine's own clock, which the library does not see from inside a time namespace. */
+typedef struct {
+    int64_t arrival, instant, departure;
+} true_times;
+
+typedef struct {
+    lockstep_barrier *barrier;
+    int thread;
+    int64_t clock_ahead;
+    true_times *times;
+} aligned_part;
+
+static int64_t namespace_offset(void)
+{
+    char line[80] = "";
+    FILE *file = fopen("/proc/self/timens_offsets", "r");
+    if (!file)
+        return 0;
+    REQUIRE(fgets(line, sizeof line, file) && strncmp(line, "monotonic", 9) == 0);
+    fclose(file);
+    return strtoll(line + 9, NULL, 10) * SECOND;
+}
+
+static int64_t true_time(const aligned_part *self)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return time.tv_sec * SECOND + time.tv_nsec - self->clock_ahead;
+}
+
+static void *pass_aligned(void *argument)
+{
+    const aligned_part *self = argument;
+    for (int episode = 0; episode < ALIGNED_EPISODES; episode++) {
+        true_times *times = &self->times[episode];
+        int on_time = -1;
+        if (episode % 8 == world_rank % 8)
+            dawdle();
+        times->arrival = true_time(self);
+        REQUIRE(lockstep_wait_aligned(self->barrier, self->thread, &on_time) == 0);
+        times->departure = true_time(self);
+        REQUIRE(lockstep_aligned_instant(self->barrier, self->thread, &times->instant) == 0);
+        times->instant -= self->clock_ahead;
+        REQUIRE(times->departure >= times->instant && (on_time == 0 || on_time == 1));
+        if (episode % 3 == 0)
+            REQUIRE(lockstep_wait(self->barrier, self->thread) == 0);
+    }
+    return NULL;
+}
+
+/* A clock is wrong by at most half a round trip for each step from the root, and all 16 trips of a
+ * step lie within one episode. So the bound grows with the load, and stays far below any offset. */
+static void check_instants(const true_times *own)
+{
+    int64_t longest = 0;
+    for (int episode = 0; episode < ALIGNED_EPISODES; episode++) {
+        const true_times *times = &own[episode];
+        int64_t highest[] = {times->arrival, -times->departure, times->instant, -times->instant,
+                             times->departure - times->arrival};
+        MPI_Allreduce(MPI_IN_PLACE, highest, COUNT_OF(highest), MPI_INT64_T, MPI_MAX,
+                      MPI_COMM_WORLD);
+        longest = highest[4] > longest ? highest[4] : longest;
+        REQUIRE(highest[0] <= -highest[1]);
+        REQUIRE(highest[2] + highest[3] <= longest / 4 && highest[2] + highest[3] < SECOND / 4);
+    }
+}
+
+/* Odd ranks have two threads. */
+static void aligned(void)
+{
+    int64_t ahead = namespace_offset();
+    printf("clock is %lld s ahead\n", (long long)(ahead / SECOND));
+    lockstep_options options = LOCKSTEP_OPTIONS_INIT;
+    for (options.messages_only = 0; options.messages_only <= 1; options.messages_only++) {
+        lockstep_barrier *barrier;
+        bool paired = world_rank % 2;
+        REQUIRE(lockstep_hybrid_create(MPI_COMM_WORLD, 1 + paired, &options, &barrier) == 0);
+        true_times times[2][ALIGNED_EPISODES];
+        aligned_part parts[] = {{barrier, 0, ahead, times[0]}, {barrier, 1, ahead, times[1]}};
+        pthread_t second;
+        REQUIRE(!paired || pthread_create(&second, NULL, pass_aligned, &parts[1]) == 0);
+        pass_aligned(&parts[0]);
+        REQUIRE(!paired || pthread_join(second, NULL) == 0);
+        for (int episode = 0; paired && episode < ALIGNED_EPISODES; episode++)
+            REQUIRE(times[0][episode].instant == times[1][episode].instant);
+        check_instants(times[paired]);
+        REQUIRE(lockstep_free(&barrier) == 0);
+    }
+}
+
 static void leak(void)
 {
     lockstep_barrier *barrier;
@@ -194,6 +309,8 @@ int main(int argc, char **argv)
     static const scenario scenarios[] = {{"hybrid", hybrid, MPI_THREAD_FUNNELED},
                                          {"cartesian", cartesian, MPI_THREAD_FUNNELED},
                                          {"graphs", graphs, MPI_THREAD_FUNNELED},
+                                         {"aligned", aligned, MPI_THREAD_FUNNELED},
+                                         {"early_free", early_free, MPI_THREAD_SERIALIZED},
                                          {"leak", leak, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

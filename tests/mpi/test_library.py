@@ -16,6 +16,13 @@ class Library(Case):
     def test_graph_neighbors(self):
         self.scenario(5, "library_forms", "graphs", "one-node", component=False)
 
+    def test_aligned(self):
+        self.scenario(3, "library_forms", "aligned", component=False)
+        self.scenario(3, "library_errors", "aligned_timeouts", component=False)
+
+    def test_free_at_once(self):
+        self.scenario(2, "library_forms", "early_free", component=False)
+
     def test_misuse(self):
         self.scenario(3, "library_errors", "misuse", component=False)
 

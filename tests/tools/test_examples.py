@@ -1,8 +1,9 @@
 """The programs in docs/examples."""
 
+import os
 import re
 
-from harness import BUILD, Case, main
+from harness import BUILD, SOURCE, Case, main
 
 EXAMPLES = BUILD / "docs/examples"
 
@@ -28,6 +29,29 @@ class Examples(Case):
 
     def test_hybrid(self):
         self.assertEqual(self.mpirun(2, EXAMPLES / "example_hybrid").count("steps 200\n"), 2)
+
+    def test_fewer_threads_than_were_asked_for(self):
+        limit = {"OMP_THREAD_LIMIT": "2"}
+        self.assertEqual(self.run_command(EXAMPLES / "example_threads", env=limit), "total 3\n")
+        self.assertEqual(self.run_command(EXAMPLES / "example_two_phase", env=limit), "total 110\n")
+        output = self.mpirun(2, EXAMPLES / "example_hybrid", env={"OMP_THREAD_LIMIT": "1"})
+        self.assertEqual(output.count("steps 100\n"), 2)
+
+    def test_as_many_threads_as_openmp_likes(self):
+        for name, totals in (("threads", "0|3|15|42"), ("two_phase", "55|110|165")):
+            output = self.run_command(EXAMPLES / f"example_{name}", env={"OMP_DYNAMIC": "true"})
+            self.assertRegex(output, f"^total ({totals})\n$")
+
+    def test_aligned(self):
+        self.assertRegex(self.mpirun(2, EXAMPLES / "example_aligned"), r"\d+ of 100 broadcasts")
+
+    def test_the_manuals_program(self):
+        page = (SOURCE / "docs/library.md").read_text(encoding="utf-8")
+        (self.scratch / "app.c").write_text(re.search("```c\n(.*?)```", page, re.DOTALL)[1])
+        self.run_command(os.environ["LOCKSTEP_TEST_MPICC"], "-Wall", "-Werror", "app.c",
+                         f"-I{SOURCE}/hybrid/include", f"-L{BUILD}/lib", "-llockstep",
+                         f"-Wl,-rpath,{BUILD}/lib", "-o", "app")
+        self.assertEqual(self.mpirun(2, self.scratch / "app").count("everyone is here\n"), 2)
 
     def test_neighbor(self):
         self.assertIn("hops 100\n", self.mpirun(4, EXAMPLES / "example_neighbor"))

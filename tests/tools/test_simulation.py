@@ -28,6 +28,11 @@ class Simulation(Case):
         leaders = self.simulate(1, 8, "auto")["auto"]
         self.assertTrue(leaders <= self.simulate(8, 64, "auto")["auto"] <= leaders + 1000)
 
+    def test_a_fall_back_to_messages_is_a_failure(self):
+        output = self.run_command("prlimit", "--nofile=32", SIMULATION / "run", BUILD, 8, 64,
+                                  "auto", succeeds=False)
+        self.assertIn("fell back to messages", output)
+
 
 class Kernels(Case):
     def test_a_neighbor_barrier_costs_the_same_on_more_cores_and_a_full_one_does_not(self):
