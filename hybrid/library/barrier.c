@@ -114,7 +114,7 @@ void ls_barrier_delete(lockstep_barrier *barrier)
     if (barrier->rank_calls)
         barrier->rank_calls->discard(barrier->ranks);
     ls_team_destroy(barrier->team);
-    for (int thread = 0; thread < barrier->threads; thread++) {
+    for (int thread = 0; barrier->callers && thread < barrier->threads; thread++) {
         free(barrier->callers[thread]);
         if (barrier->thread_neighbors)
             free(barrier->thread_neighbors[thread].list);
