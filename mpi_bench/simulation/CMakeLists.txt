@@ -48,7 +48,7 @@ function(simulation name)
                           ${HWLOC_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
     target_link_options(${name} PRIVATE LINKER:-Bsymbolic,--wrap=MPI_Test,--wrap=MPI_Iprobe
                         LINKER:--wrap=MPI_Topo_test,--wrap=sched_getaffinity,--wrap=mmap,--wrap=munmap
-                        LINKER:--wrap=MPI_Isend,--wrap=sched_yield)
+                        LINKER:--wrap=MPI_Isend,--wrap=sched_yield,--wrap=pthread_mutex_lock)
     set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX "")
 endfunction()
 

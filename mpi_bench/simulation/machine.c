@@ -2,6 +2,7 @@
 
 #include <lockstep.h>
 
+#include <pthread.h>
 #include <sched.h>
 #include <simgrid/actor.h>
 #include <simgrid/engine.h>
@@ -90,6 +91,14 @@ int __wrap_MPI_Isend(const void *data, int count, MPI_Datatype type, int peer, i
 int __wrap_sched_yield(void)
 {
     sg_actor_sleep_for(machine_poll_time);
+    return 0;
+}
+
+/* The same for a static mutex, which all ranks share here. Blocking would stop every one. */
+int __wrap_pthread_mutex_lock(pthread_mutex_t *mutex)
+{
+    while (pthread_mutex_trylock(mutex) != 0)
+        sg_actor_sleep_for(machine_poll_time);
     return 0;
 }
 

@@ -37,7 +37,8 @@ class Simulation(Case):
 class Kernels(Case):
     def test_a_neighbor_barrier_costs_the_same_on_more_cores_and_a_full_one_does_not(self):
         _, full, neighbor = simulate(KERNELS_PROGRAM, "empty", 4, (0,))
-        _, wider_full, wider_neighbor = simulate(KERNELS_PROGRAM, "empty", 8, (0,))
+        # Above 8 cores, set-up also looks at the hardware, under a lock.
+        _, wider_full, wider_neighbor = simulate(KERNELS_PROGRAM, "empty", 9, (0,))
         self.assertGreater(wider_full.wait_us, 1.3 * full.wait_us)
         self.assertLess(wider_neighbor.wait_us, 1.3 * neighbor.wait_us)
 
