@@ -20,11 +20,8 @@ class Aligned(Case):
         self.assertEqual(sorted(map(int, re.findall(r"clock is (\d+) s ahead", output))),
                          sorted(offsets))
 
-    def test_each_host_has_its_own_clock(self):
-        self.run_with_clocks([2, 1, 1, 1], [5000, 5000, 0, 31536000, 7])
-
-    def test_ranks_of_one_host_have_different_clocks(self):
-        self.run_with_clocks([3, 2], [0, 90, 0, 4000, 1])
+    def test_clocks_differ_between_hosts_and_within_the_first(self):
+        self.run_with_clocks([3, 1, 1, 2], [5000, 5000, 90, 0, 31536000, 7, 7])
 
     def test_timeouts(self):
         self.scenario([2, 1], "library_errors", "aligned_timeouts", component=False)
