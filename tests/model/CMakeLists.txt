@@ -1,3 +1,5 @@
+add_subdirectory(c11)
+
 find_program(SPIN spin)
 if(NOT SPIN)
     message(NOTICE "Lockstep: the model checks are left out; they need Spin.")
@@ -15,3 +17,4 @@ model_test(counter_tree_ahead counter_tree -DAHEAD)
 model_test(flags flags)
 model_test(wakeup wakeup)
 model_test(two_phase two_phase)
+model_test(slot_reuse slot_reuse)

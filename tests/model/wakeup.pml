@@ -1,5 +1,8 @@
 /* shm_layer/wakeup.c around a counter. Naps have no time limit here, so a lost wake-up is a
- * deadlock. BROKEN goes to sleep without polling once more after it prepares to sleep. */
+ * deadlock.
+ * BROKEN 1 goes to sleep without polling once more after it prepares to sleep.
+ * BROKEN 2 takes the ticket after setting the mark, as a relaxed load and store could.
+ * BROKEN 3 counts before clearing the mark, as a relaxed exchange and addition could. */
 #define EPISODES 3
 #define COMPLETE (arrivals >= N * episode)
 
@@ -9,8 +12,12 @@ bool asleep[N];
 
 inline notify() {
     if
+#if BROKEN == 3
+    :: has_sleepers -> count++; has_sleepers = false;
+#else
     :: atomic { has_sleepers -> has_sleepers = false }
        count++;
+#endif
        d_step {
            for (peer : 0 .. N - 1) { asleep[peer] = false }
            peer = 0
@@ -37,9 +44,14 @@ active [N] proctype participant() {
         do
         :: COMPLETE -> break
         :: else ->
+#if BROKEN == 2
+            has_sleepers = true;
+            ticket = count;
+#else
             ticket = count;
             has_sleepers = true;
-#ifdef BROKEN
+#endif
+#if BROKEN == 1
             futex_wait()
 #else
             if
