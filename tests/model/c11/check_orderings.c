@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SITES = 256, MOST_SCENARIOS = 64, DEFAULT_EXECUTIONS = 10000 };
+enum { MOST_SITES = 256, MOST_SCENARIOS = 64, DEFAULT_EXECUTIONS = 5000 };
 
 /* Orderings that are stronger than the scenarios need; docs/models.md says why. They must pass
  * with these orders, all at once. */

@@ -90,8 +90,6 @@ void forget_atomic(shadow_word &forgotten)
 template <int threads> struct execution : rl::test_suite<execution<threads>, threads> {
     void before()
     {
-        /* A failed execution ends without `after`. */
-        shared_bytes = 0;
         current->set_up(current->settings);
     }
 
@@ -114,36 +112,49 @@ template <int threads> struct execution : rl::test_suite<execution<threads>, thr
     }
 };
 
+/* rl::simulate would compile every scheduler for every number of threads. */
+rl::test_result_e search(rl::test_params params, unsigned long *executions)
+{
+    rl::ostringstream state;
+    rl::test_result_e result =
+        current->systematic
+            ? rl::run_test<execution<2>, rl::context_bound_scheduler<2>>(params, state, false)
+            : rl::run_test<execution<MOST_THREADS>, rl::random_scheduler<MOST_THREADS>>(
+                  params, state, false);
+    shared_bytes = 0; /* a failed execution ends without `after` */
+    *executions = static_cast<unsigned long>(params.stop_iteration);
+    return result;
+}
+
 } // namespace
 
 verdict checker_explore(const scenario *explored, unsigned long random_executions, bool explain)
 {
+    if (explored->threads > (explored->systematic ? 2 : MOST_THREADS))
+        return {"TOO MANY THREADS", 0};
+    current = explored;
     std::ostream discarded(nullptr);
     rl::test_params params;
     params.iteration_count = random_executions;
     params.execution_depth_limit = steps_until_livelock;
+    params.context_bound = most_preemptions;
     params.progress_stream = params.output_stream = &discarded;
     params.search_type = explored->systematic ? rl::sched_bound : rl::sched_random;
-    params.context_bound = most_preemptions;
-    current = explored;
-    auto simulate = [&] {
-        return explored->threads == 2 ? rl::simulate<execution<2>>(params)
-                                      : rl::simulate<execution<MOST_THREADS>>(params);
-    };
-    bool passed = simulate();
-    verdict result = {passed ? nullptr : rl::test_result_str(params.test_result),
-                      static_cast<unsigned long>(params.stop_iteration)};
-    if (!passed && explain) {
+    unsigned long executions = 0;
+    rl::test_result_e result = search(params, &executions);
+    if (result == rl::test_result_success)
+        return {nullptr, executions};
+    if (explain) {
+        params.collect_history = true;
         params.output_stream = &std::cout;
-        simulate();
+        search(params, &executions);
     }
-    shared_bytes = 0;
-    return result;
+    return {rl::test_result_str(result), executions};
 }
 
 void checker_share(void *memory, size_t bytes)
 {
-    REQUIRE(bytes <= MOST_SHARED_BYTES && current->threads <= MOST_THREADS);
+    REQUIRE(bytes <= MOST_SHARED_BYTES);
     std::fill_n(shadow, bytes / word_bytes, shadow_word{});
     shared_start = reinterpret_cast<uintptr_t>(memory);
     shared_bytes = bytes;
