@@ -112,17 +112,20 @@ template <int threads> struct execution : rl::test_suite<execution<threads>, thr
     }
 };
 
-/* rl::simulate would compile every scheduler for every number of threads. */
-rl::test_result_e search(rl::test_params params, unsigned long *executions)
+/* rl::simulate would compile every scheduler for every number of threads. After a failure, the
+ * next search with these parameters starts at the failed execution. */
+rl::test_result_e search(rl::test_params &params)
 {
+    using pair = execution<2>;
+    using group = execution<MOST_THREADS>;
     rl::ostringstream state;
+    bool again = params.collect_history;
     rl::test_result_e result =
         current->systematic
-            ? rl::run_test<execution<2>, rl::context_bound_scheduler<2>>(params, state, false)
-            : rl::run_test<execution<MOST_THREADS>, rl::random_scheduler<MOST_THREADS>>(
-                  params, state, false);
+            ? rl::run_test<pair, rl::context_bound_scheduler<2>>(params, state, again)
+            : rl::run_test<group, rl::random_scheduler<MOST_THREADS>>(params, state, again);
     shared_bytes = 0; /* a failed execution ends without `after` */
-    *executions = static_cast<unsigned long>(params.stop_iteration);
+    params.initial_state = state.str();
     return result;
 }
 
@@ -140,14 +143,14 @@ verdict checker_explore(const scenario *explored, unsigned long random_execution
     params.context_bound = most_preemptions;
     params.progress_stream = params.output_stream = &discarded;
     params.search_type = explored->systematic ? rl::sched_bound : rl::sched_random;
-    unsigned long executions = 0;
-    rl::test_result_e result = search(params, &executions);
+    rl::test_result_e result = search(params);
+    auto executions = static_cast<unsigned long>(params.stop_iteration);
     if (result == rl::test_result_success)
         return {nullptr, executions};
     if (explain) {
         params.collect_history = true;
         params.output_stream = &std::cout;
-        search(params, &executions);
+        search(params);
     }
     return {rl::test_result_str(result), executions};
 }
