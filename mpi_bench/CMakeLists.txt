@@ -8,10 +8,11 @@ endif()
 add_library(bench_kernels STATIC kernels/fft.c kernels/lu.c kernels/mgrid.c kernels/sor.c)
 target_link_libraries(bench_kernels PUBLIC MPI::MPI_C m)
 
-add_executable(lockstep-bench lockstep_bench.c comms.c control_variables.c detail.c job.c measure.c options.c output.c
-               run_table.c table.c timing.c suites/bare_line.c suites/barrier.c suites/cold.c suites/communicators.c
-               suites/peer_proof.c suites/costs.c suites/kernels.c
-               suites/library.c suites/memory.c suites/nonblocking.c suites/stock_peers.c)
+add_executable(lockstep-bench lockstep_bench.c comms.c control_variables.c detail.c job.c measure.c
+               options.c output.c run_table.c table.c timing.c suites/aligned.c suites/bare_line.c
+               suites/barrier.c suites/cold.c suites/communicators.c suites/costs.c suites/kernels.c
+               suites/library.c suites/memory.c suites/nonblocking.c suites/peer_proof.c
+               suites/stock_peers.c)
 target_link_libraries(lockstep-bench PRIVATE bench_kernels lockstep OpenMP::OpenMP_C)
 set_target_properties(lockstep-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
 

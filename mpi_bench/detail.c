@@ -1,5 +1,6 @@
 /* Single episodes: their percentiles back to back, and what follows skewed arrivals. */
-#include "mpi_bench/table.h"
+#include "mpi_bench/detail.h"
+
 #include "mpi_bench/timing.h"
 
 #include <omp.h>

@@ -14,7 +14,8 @@ static const struct {
     {"costs", run_costs_suite, false},         {"memory", run_memory_suite, true},
     {"diagnosis", run_diagnosis_suite, false}, {"threads", run_threads_suite, false},
     {"hybrid", run_hybrid_suite, false},       {"neighbor", run_neighbor_suite, false},
-    {"cold", run_cold_suite, false},           {"kernels", run_kernels_suite, true}};
+    {"cold", run_cold_suite, false},           {"aligned", run_aligned_suite, true},
+    {"kernels", run_kernels_suite, true}};
 
 enum { SUITE_COUNT = sizeof suites / sizeof *suites };
 

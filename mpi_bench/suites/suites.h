@@ -14,6 +14,7 @@ void run_memory_suite(void);
 void run_threads_suite(void);
 void run_hybrid_suite(void);
 void run_neighbor_suite(void);
+void run_aligned_suite(void);
 void run_kernels_suite(void);
 
 /* barrier.c: stock, ours and the peers, as the options ask. */

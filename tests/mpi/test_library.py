@@ -30,7 +30,6 @@ class Library(Case):
         self.scenario(5, "library_errors", "timeouts", 0b00001, component=False)
         self.scenario(3, "library_errors", "absent_thread", component=False)
 
-    @unittest.skipUnless(EXEC.exists(), "needs the component")
     def test_beside_the_component(self):
         self.scenario(3, "library_forms", "hybrid", "one-node")
 
