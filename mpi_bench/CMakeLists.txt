@@ -9,7 +9,8 @@ add_library(bench_kernels STATIC kernels/fft.c kernels/lu.c kernels/mgrid.c kern
 target_link_libraries(bench_kernels PUBLIC MPI::MPI_C m)
 
 add_executable(lockstep-bench lockstep_bench.c comms.c control_variables.c detail.c job.c measure.c
-               options.c output.c run_table.c table.c timing.c suites/aligned.c suites/bare_line.c
+               options.c output.c quantiles.c run_table.c table.c timing.c suites/aligned.c
+               suites/bare_line.c
                suites/barrier.c suites/cold.c suites/communicators.c suites/costs.c suites/kernels.c
                suites/library.c suites/memory.c suites/nonblocking.c suites/peer_proof.c
                suites/stock_peers.c)

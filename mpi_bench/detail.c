@@ -1,6 +1,7 @@
 /* Single episodes: their percentiles back to back, and what follows skewed arrivals. */
 #include "mpi_bench/detail.h"
 
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/timing.h"
 
 #include <omp.h>

@@ -1,6 +1,8 @@
 /* Mean latency, back to back, in interleaved rounds. */
 #include "mpi_bench/measure.h"
 
+#include "mpi_bench/quantiles.h"
+
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 #define BENCH_TABLE_H
 
 #include "mpi_bench/job.h"
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/timing.h"
 
 #include <lockstep.h>

@@ -1,4 +1,4 @@
-/* Clocks, injected work and order statistics. Times are nanoseconds. */
+/* Clocks and injected work. Times are nanoseconds. */
 #ifndef BENCH_TIMING_H
 #define BENCH_TIMING_H
 
@@ -24,18 +24,6 @@ void work_for(int64_t duration);
 
 /* From 0 to 1. The same arguments give the same number, so every barrier meets the same skew. */
 double random_fraction(int participant, int step);
-
-/* Sorts the values. */
-double quantile(double *values, size_t count, double fraction);
-
-typedef struct {
-    double median;
-    double low; /* the median's 95% confidence interval; 0 with fewer than 6 values */
-    double high;
-} estimate;
-
-/* From order statistics, so it assumes no distribution. Sorts the values. */
-estimate estimate_median(double *values, size_t count);
 
 /* One instant, on this rank's clock and on rank 0's. */
 typedef struct {

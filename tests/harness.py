@@ -14,7 +14,9 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parent.parent
 BUILD = Path(os.environ["LOCKSTEP_TEST_BUILD"])
 MPIRUN = os.environ.get("LOCKSTEP_TEST_MPIRUN", "")
-OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI", "")
+# A build for the standard ABI runs under any launcher.
+OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI") or "".join(
+    re.findall(r"\(Open MPI\) ([\d.]+)", subprocess.getoutput(f"'{MPIRUN}' --version")))
 ROUTE = os.environ.get("LOCKSTEP_TEST_ROUTE", "")
 PML = os.environ.get("LOCKSTEP_TEST_PML", "ob1")
 SANITIZED = bool(os.environ.get("LOCKSTEP_TEST_SANITIZE"))
@@ -38,9 +40,8 @@ ENVIRONMENT = {
     "OMPI_MCA_mtl_ofi_provider_include": "tcp;ofi_rxm",
     "FI_TCP_IFACE": "lo",
     "OMPI_MCA_btl_tcp_if_include": "lo",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_odls_base_sigkill_timeout": "0",
-    "PRTE_MCA_if_include": "lo",
+    "OMPI_MCA_oob_tcp_if_include" if OPEN_MPI.startswith("4") else "PRTE_MCA_if_include": "lo",
     "HYDRA_IFACE": "lo",
     "UCX_TLS": "self,sm",
     # Open MPI leaks too, so find_our_leaks decides.

@@ -89,10 +89,14 @@ void cb_comm_begin_call(cb_comm *comm)
 
 void cb_comm_announce(cb_comm *comm)
 {
-    if (comm->announced || comm->barrier.phase == CB_NEW || !comm->barrier.team)
+    const cb_barrier *barrier = &comm->barrier;
+    if (cb_comm_plan_is_final(comm) || barrier->phase == CB_NEW || !barrier->team)
         return;
-    publish_plan(comm, &comm->barrier, "");
+    bool shm = barrier->team->levels.plan.shm;
+    if (!comm->announced || !shm)
+        publish_plan(comm, barrier, "");
     comm->announced = true;
+    comm->may_lose_shm = shm && barrier->phase == CB_AGREEING;
 }
 
 void cb_comm_note_persistent(cb_comm *comm, const cb_barrier *persistent)

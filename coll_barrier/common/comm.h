@@ -9,6 +9,7 @@ typedef struct cb_comm {
     bool keys_changed; /* for the front to set */
     bool enrolled;
     bool announced;
+    bool may_lose_shm; /* the plan was shown before the ranks agreed that every node has a slot */
     bool has_persistent;
     /* Nonblocking calls that have not ended. The front counts them, and owns the barrier meanwhile.
      */
@@ -26,8 +27,13 @@ void cb_comm_begin_call(cb_comm *comm);
  * call, when it may well be the absent one. */
 void cb_comm_expect_timeout(cb_comm *comm);
 
-/* Once the ranks have agreed: shows the plan in the info key and, if verbose, on standard error. */
+/* Once there is a team: shows the plan in the info key and, if verbose, on standard error. */
 void cb_comm_announce(cb_comm *comm);
+
+static inline bool cb_comm_plan_is_final(const cb_comm *comm)
+{
+    return comm->announced && !comm->may_lose_shm;
+}
 
 /* Lets a communicator that has only persistent barriers show up like any other. */
 void cb_comm_note_persistent(cb_comm *comm, const cb_barrier *persistent);

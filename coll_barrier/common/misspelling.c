@@ -50,7 +50,7 @@ static void check(const char *name, bool as_variable)
     for (int i = 0; (known = known_name(i, as_variable)); i++) {
         int distance = edit_distance(name + strlen(prefix), known);
         if (distance < least)
-            snprintf(nearest, sizeof nearest, "%s", known);
+            snprintf(nearest, sizeof nearest, "%.*s", NAME_SIZE - 1, known);
         least = distance < least ? distance : least;
     }
     for (char *letter = nearest; as_variable && *letter; letter++)

@@ -148,6 +148,7 @@ void cb_timeout_tick(cb_timeout *timeout, cb_form form, int64_t episode)
         (now - call->started > LONG_WAIT || now >= call->due)) {
         ls_watched_note_stack(&timeout->watched, form == CB_BLOCKING ? "MPI_Barrier" : NULL);
         call->has_stack = true;
+        timeout->watched.last_long_wait = episode;
     }
     if (!call->due || now < call->due)
         return;

@@ -17,7 +17,8 @@ typedef enum { CB_PUBLISHED, CB_NOT_PUBLISHED, CB_NOT_EXCHANGED } cb_lookup;
 
 static inline cb_lookup cb_modex_look_up(ompi_communicator_t *comm, int rank, uint32_t *number)
 {
-    if (!opal_pmix_collect_all_data || opal_pmix_base_async_modex)
+    /* An exchange in the background, Open MPI 6's default, has ended before the first selection. */
+    if (!opal_pmix_collect_all_data)
         return CB_NOT_EXCHANGED;
     int error;
     opal_process_name_t name = ompi_group_get_proc_name(comm->c_local_group, rank);

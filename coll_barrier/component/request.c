@@ -90,7 +90,7 @@ int cb_ibarrier(ompi_communicator_t *comm, ompi_request_t **result, mca_coll_bas
     cb_request *request = new_request(comm, &module->queue, false);
     if (!request)
         return MPI_ERR_NO_MEM;
-    if (!module->comm.announced)
+    if (!cb_comm_plan_is_final(&module->comm))
         cb_comm_begin_call(&module->comm);
     module->comm.ready = NULL; /* the next MPI_Barrier must see this one through first */
     *result = &request->super;

@@ -11,7 +11,7 @@
 
 /* In case its holder is stopped before it can release it. */
 #define CLAIM_LIFE (20 * LS_SECOND)
-enum { MOST_CLAIMS = 64 };
+enum { MOST_CLAIMS = 64, MOST_CLOSED = 16 };
 
 typedef struct {
     const ls_placement *placement;
@@ -21,6 +21,9 @@ typedef struct {
 
 static pthread_mutex_t answers_lock = PTHREAD_MUTEX_INITIALIZER;
 static ls_watched *all_watched;
+/* A search can outlast the barrier, and must not take those who waited in it for absent. */
+static ls_watched closed[MOST_CLOSED];
+static unsigned closed_count;
 static claim claims[MOST_CLAIMS];
 static atomic_int mpi_thread;
 
@@ -43,6 +46,8 @@ void ls_watched_remove(ls_watched *watched)
     *(watched->previous ? &watched->previous->next : &all_watched) = watched->next;
     if (watched->next)
         watched->next->previous = watched->previous;
+    if (watched->last_long_wait)
+        closed[closed_count++ % MOST_CLOSED] = *watched;
     pthread_mutex_unlock(&answers_lock);
 }
 
@@ -102,6 +107,10 @@ static ls_watched *find_entered(const ls_placement *placement, const ls_question
     for (ls_watched *each = all_watched; each; each = each->next)
         if (each->placement == placement && each->barrier == question->barrier &&
             each->has_arrived(each->owner, question->sequence, question->episode))
+            return each;
+    for (ls_watched *each = closed; each < closed + MOST_CLOSED; each++)
+        if (each->placement == placement && each->barrier == question->barrier &&
+            each->last_long_wait >= question->episode)
             return each;
     return NULL;
 }

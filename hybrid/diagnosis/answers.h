@@ -6,12 +6,13 @@
 #include "hybrid/diagnosis/mailbox.h"
 #include "hybrid/diagnosis/stack.h"
 
-/* A barrier with a timeout. Its owner fills in the first four. */
+/* A barrier with a timeout. Its owner fills in the first five. */
 typedef struct ls_watched {
     const ls_placement *placement;
     uint64_t barrier;
     bool (*has_arrived)(const void *owner, int sequence, int64_t episode); /* from any thread */
     const void *owner;
+    int64_t last_long_wait; /* its episode, if the owner tells */
 
     ls_question searched; /* the first search for the latest episode that had one */
     ls_stack *stack;      /* while a long wait lasts */

@@ -53,7 +53,7 @@ function(simulation name)
 endfunction()
 
 simulation(simulate simulate.c)
-simulation(simulate_kernels simulate_kernels.c compute_times.c ../timing.c)
+simulation(simulate_kernels simulate_kernels.c compute_times.c ../quantiles.c ../timing.c)
 copy_sources(simulate_kernels bench_kernels)
 
 lockstep_find_python(python matplotlib)

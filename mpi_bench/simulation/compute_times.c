@@ -2,6 +2,7 @@
  * numbers are then wrong, but no kernel branches on them. */
 #include "mpi_bench/simulation/compute_times.h"
 
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/simulation/machine.h"
 #include "mpi_bench/timing.h"
 

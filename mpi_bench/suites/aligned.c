@@ -1,5 +1,6 @@
 /* How far apart the ranks leave a barrier at which they arrived apart. */
 #include "mpi_bench/comms.h"
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/suites/suites.h"
 
 #include <stdio.h>

@@ -1,4 +1,5 @@
 /* MPI_Barrier as real programs meet it: after work that has emptied the caches. */
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/suites/suites.h"
 
 #include <stdlib.h>

@@ -1,6 +1,7 @@
 /* Runs each kernel under three barriers in interleaved rounds, and checks every result. */
 #include "mpi_bench/comms.h"
 #include "mpi_bench/kernels/kernel.h"
+#include "mpi_bench/quantiles.h"
 #include "mpi_bench/suites/suites.h"
 #include "mpi_bench/timing.h"
 

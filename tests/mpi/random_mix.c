@@ -75,6 +75,10 @@ static void complete_persistent(int index)
 static void close_slot(int index)
 {
     complete_persistent(index);
+    /* Under the layer they are stock's, and Open MPI 4.1's crash once the communicator is freed. */
+    for (int which = pending_count - 1; which >= 0 && by_layer(); which--)
+        if (pending[which].slot == index)
+            complete_pending(which);
     if (slots[index].persistent != MPI_REQUEST_NULL)
         MPI_Request_free(&slots[index].persistent);
     if (slots[index].comm != MPI_COMM_NULL)

@@ -56,6 +56,7 @@ class Features(Case):
 
     @only_ob1
     @only_component
+    @unittest.skipIf(OPEN_MPI.startswith("6"), "both crash in Open MPI 6.0.0rc2, on stock too")
     def test_stacked_with_sync_and_monitoring(self):
         sync = mca(coll_sync_barrier_before=3, coll_sync_barrier_after=5)
         for options in (sync, sync + mca(coll_sync_priority=100),

@@ -32,13 +32,18 @@ static void persistent(MPI_Comm comm)
 
 static atomic_int *arrivals;
 
-/* It synchronizes, and MPI knows nothing of it. */
+/* It synchronizes, and MPI sees next to nothing of it. */
 static void behind_mpis_back(MPI_Comm comm)
 {
     static int episode;
     ++*arrivals;
-    for (episode++; *arrivals < episode * size_of(comm);)
+    episode++;
+    for (int spins = 1; *arrivals < episode * size_of(comm); spins++) {
         sched_yield();
+        /* Open MPI 6 sometimes holds even a small send until its receiver looks. */
+        if (spins % 10000 == 0)
+            MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, comm, &(int){0}, MPI_STATUS_IGNORE);
+    }
 }
 
 static void send_in_some_way(int way, int destination, int tag, MPI_Comm comm)

@@ -93,10 +93,8 @@ class Sweep(Case):
 
     def test_the_interval_is_that_of_the_binomial_tables(self):
         (self.scratch / "median.c").write_text("""
-            #include "mpi_bench/job.h"
-            #include "mpi_bench/timing.h"
+            #include "mpi_bench/quantiles.h"
             #include <stdio.h>
-            bench_job job;
             int main(void) {
                 static double values[2000];
                 for (const int *count = (int[]){5, 6, 21, 100, 2000, 0}; *count; count++) {
@@ -107,7 +105,7 @@ class Sweep(Case):
                 }
             }""")
         self.run_command(os.environ["LOCKSTEP_TEST_MPICC"], "-D_GNU_SOURCE", "-I", SOURCE,
-                         "median.c", SOURCE / "mpi_bench/timing.c", "-lm", "-o", "median")
+                         "median.c", SOURCE / "mpi_bench/quantiles.c", "-lm", "-o", "median")
         self.assertEqual(self.run_command("./median"), "0-0 1-6 6-16 40-61 956-1045 ")
 
     def test_dry_run_prints_commands_and_leaves_the_results_alone(self):
@@ -127,7 +125,8 @@ class Sweep(Case):
         words = shlex.split(self.dry_run("--mpirun", HYDRA, "--hostfile", "hosts", "--ranks", 3,
                                          "--threads", 1, "--", "-launcher", "fork", "-localhost",
                                          "127.0.0.1"))
-        output = self.run_command(*words[:words.index(str(EXEC.resolve()))], "printenv",
+        output = self.run_command("env", "-u", "HYDRA_IFACE",
+                                  *words[:words.index(str(EXEC.resolve()))], "printenv",
                                   "MPIR_CVAR_CH3_INTERFACE_HOSTNAME")
         self.assertEqual(sorted(output.split()), ["127.0.0.2", "127.0.0.2", "127.0.0.3"])
 

@@ -116,6 +116,7 @@ class Layer(Case):
         self.assert_said_once("so the stock barrier runs", output)
 
     @unsanitized
+    @unittest.skipIf(OPEN_MPI.startswith("6"), "Open MPI 6.0.0rc2 crashes under it, on stock too")
     def test_a_program_with_its_own_sanitizer(self):
         output = self.mpirun(2, EXEC, self.compile(MPICC, self.plain_source(), "-fsanitize=address"),
                              options=ours(verbose=1), env={"ASAN_OPTIONS": "detect_leaks=0"})
