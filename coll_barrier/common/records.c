@@ -1,21 +1,22 @@
 #include "coll_barrier/common/records.h"
 
+#include "shm_layer/clock.h"
+
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* The fuller the records, the busier a freed communicator must be, so churn cannot fill memory. */
-static int32_t episodes_for_an_entry(int entries)
+static int32_t episodes_for_an_entry(size_t entries)
 {
     return entries < 256 ? 0 : entries < 4096 ? CB_FEW_EPISODES : CB_BATCH;
 }
 
 static pthread_mutex_t records_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct {
-    char *entries; /* the first sums the rest */
-    size_t bytes;
-    int count;
+    cb_record *entries; /* the first sums the rest */
+    size_t count, capacity;
     int32_t last_serial;
     bool closed;
 } records;
@@ -32,25 +33,21 @@ cb_identity cb_records_propose_identity(bool first_rank)
     return identity;
 }
 
-static cb_record *append(int wait_count)
+static cb_record *append(void)
 {
-    cb_record header = {.world_rank = cb_front_world_rank(), .wait_count = wait_count};
-    char *entries = realloc(records.entries, records.bytes + cb_record_bytes(&header));
-    if (!entries)
-        return NULL;
-    cb_record *entry = memset(entries + records.bytes, 0, cb_record_bytes(&header));
-    *entry = header;
-    records.entries = entries;
-    records.bytes += cb_record_bytes(&header);
-    records.count++;
-    return entry;
+    if (records.count == records.capacity) {
+        size_t capacity = 2 * records.capacity + 4;
+        cb_record *entries = realloc(records.entries, capacity * sizeof *entries);
+        if (!entries)
+            return NULL;
+        records.entries = entries;
+        records.capacity = capacity;
+    }
+    return memset(&records.entries[records.count++], 0, sizeof(cb_record));
 }
 
-static cb_record *append_for(const cb_barrier *barrier, const cb_statistics *statistics)
+static void describe(cb_record *entry, const cb_barrier *barrier, const cb_statistics *statistics)
 {
-    cb_record *entry = append((int)(statistics->blocking_episodes % CB_BATCH));
-    if (!entry)
-        return NULL;
     entry->identity = barrier->identity;
     snprintf(entry->name, sizeof entry->name, "%s", cb_front_name_of(barrier->handle));
     if (barrier->calls > 0)
@@ -59,45 +56,64 @@ static cb_record *append_for(const cb_barrier *barrier, const cb_statistics *sta
         snprintf(entry->plan, sizeof entry->plan, "persistent barriers only");
     entry->size = barrier->transport->size;
     entry->rank = barrier->transport->rank;
-    entry->blocking_episodes = statistics->blocking_episodes;
-    entry->lateness = statistics->lateness;
-    for (int i = 0; statistics->waits && i < entry->wait_count; i++)
-        entry->waits[i] = statistics->waits[i];
-    return entry;
+    /* The first wait stands for the time before it, which is unknown. */
+    int64_t later_waits = statistics->waited - statistics->first_wait;
+    if (statistics->first_left)
+        entry->outside = statistics->first_wait + ls_now() - statistics->first_left - later_waits;
+}
+
+static void copy_kept_waits(ls_waits *into, const ls_waits *from)
+{
+    size_t bytes = (size_t)from->kept_count * sizeof *from->kept;
+    if (bytes > 0 && (into->kept = malloc(bytes))) {
+        memcpy(into->kept, from->kept, bytes);
+        into->kept_count = from->kept_count;
+    }
 }
 
 void cb_records_enter(const cb_barrier *barrier, const cb_statistics *statistics, bool freed)
 {
     int64_t episodes = barrier->calls + statistics->starts;
     pthread_mutex_lock(&records_lock);
-    if (!records.closed && barrier->has_identity && (records.entries || append(0))) {
+    if (!records.closed && barrier->has_identity && (records.entries || append())) {
+        bool first = barrier->transport->rank == 0;
+        cb_record counts = {.oversubscribed = cb_barrier_lone_waiter(barrier).known_oversubscribed,
+                            .communicators = first,
+                            .shared_episodes = first ? episodes : 0,
+                            .episodes = episodes,
+                            .waited = statistics->waited,
+                            .waits = statistics->waits};
         bool apart = !freed || episodes >= barrier->identity.episodes_for_an_entry;
-        cb_record *entry = apart ? append_for(barrier, statistics) : NULL;
-        if (!entry)
-            entry = (cb_record *)records.entries;
-        entry->episodes += episodes;
-        entry->waited += statistics->waited;
-        if (barrier->transport->rank == 0) {
-            entry->communicators++;
-            entry->shared_episodes += episodes;
-        }
+        cb_record *entry = apart ? append() : NULL;
+        if (cb_record_add(entry ? entry : records.entries, &counts) && entry)
+            copy_kept_waits(&entry->waits, &statistics->waits);
+        if (entry)
+            describe(entry, barrier, statistics);
     }
     pthread_mutex_unlock(&records_lock);
 }
 
-char *cb_records_close(size_t *bytes)
+cb_record *cb_records_close(size_t *count)
 {
     pthread_mutex_lock(&records_lock);
-    char *entries = records.entries;
-    *bytes = records.bytes;
+    cb_record *entries = records.entries;
+    *count = records.count;
     records.entries = NULL;
+    records.count = 0;
     records.closed = true;
     pthread_mutex_unlock(&records_lock);
     return entries;
 }
 
+void cb_records_free(cb_record *entries, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        ls_waits_free(&entries[i].waits);
+    free(entries);
+}
+
 void cb_records_reset(void)
 {
-    free(records.entries);
+    cb_records_free(records.entries, records.count);
     memset(&records, 0, sizeof records);
 }

@@ -1,0 +1,78 @@
+#include "coll_barrier/common/report_messages.h"
+
+#include "coll_barrier/common/front.h"
+#include "shm_layer/clock.h"
+
+#include <sched.h>
+
+/* A synchronous send now and then bounds what can pile up unreceived at a parent. */
+enum { SENDS_PER_SYNCHRONOUS = 16 };
+
+#define TIME_BEFORE_NAPS (50 * LS_MICROSECOND)
+
+/* MPI's own wait may spin, and then each message costs a time slice where cores are shared. */
+static void await(MPI_Request *request, MPI_Status *status)
+{
+    int64_t started = ls_now();
+    for (int done; PMPI_Test(request, &done, status) == MPI_SUCCESS && !done;) {
+        int64_t waited = ls_now() - started;
+        struct timespec nap =
+            ls_timespec(waited / 8 < LS_MILLISECOND ? waited / 8 : LS_MILLISECOND);
+        if (waited < TIME_BEFORE_NAPS)
+            sched_yield();
+        else
+            nanosleep(&nap, NULL);
+    }
+}
+
+static void send_message(void *context, int peer, const void *data, size_t bytes)
+{
+    cb_report_messages *messages = context;
+    MPI_Request request;
+    if (++messages->sent % SENDS_PER_SYNCHRONOUS == 0)
+        PMPI_Issend(data, (int)bytes, MPI_BYTE, peer, 0, messages->comm, &request);
+    else
+        PMPI_Isend(data, (int)bytes, MPI_BYTE, peer, 0, messages->comm, &request);
+    await(&request, MPI_STATUS_IGNORE);
+}
+
+static size_t receive_message(void *context, int peer, void *data, size_t capacity)
+{
+    const cb_report_messages *messages = context;
+    MPI_Request request;
+    MPI_Status status;
+    int bytes = 0;
+    PMPI_Irecv(data, (int)capacity, MPI_BYTE, peer, 0, messages->comm, &request);
+    await(&request, &status);
+    PMPI_Get_count(&status, MPI_BYTE, &bytes);
+    return (size_t)bytes;
+}
+
+/* Unlike a duplicate, this runs none of the program's callbacks and inherits none of its hints. */
+bool cb_report_messages_open(cb_report_messages *messages)
+{
+    MPI_Group all;
+    MPI_Errhandler usual;
+    messages->sent = 0;
+    PMPI_Comm_group(MPI_COMM_WORLD, &all);
+    PMPI_Comm_get_errhandler(MPI_COMM_WORLD, &usual);
+    PMPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN);
+    bool opened = PMPI_Comm_create(MPI_COMM_WORLD, all, &messages->comm) == MPI_SUCCESS;
+    PMPI_Comm_set_errhandler(MPI_COMM_WORLD, usual);
+    PMPI_Errhandler_free(&usual);
+    PMPI_Group_free(&all);
+    if (opened)
+        PMPI_Comm_set_errhandler(messages->comm, MPI_ERRORS_ARE_FATAL);
+    return opened;
+}
+
+void cb_report_messages_close(cb_report_messages *messages)
+{
+    PMPI_Comm_free(&messages->comm);
+}
+
+ls_rank_tree cb_report_messages_tree(cb_report_messages *messages)
+{
+    return ls_rank_tree_of((ls_tree_messages){send_message, receive_message, messages},
+                           cb_front_world_rank(), cb_front_world_size());
+}
