@@ -1,0 +1,13 @@
+# lockstep-report needs only Python's own library and the sweep's way of writing files.
+configure_file(lockstep-report.in "${LOCKSTEP_BIN_DIR}/lockstep-report" @ONLY)
+file(GLOB modules CONFIGURE_DEPENDS lockstep_report/*.py lockstep_report/page.*s)
+foreach(name __init__ limits text_files)
+    list(APPEND modules "${PROJECT_SOURCE_DIR}/mpi_bench/sweep/lockstep_sweep/${name}.py")
+endforeach()
+foreach(module ${modules})
+    string(REGEX MATCH "([^/]+)/[^/]+$" relative "${module}")
+    install(FILES "${module}" DESTINATION share/lockstep/${CMAKE_MATCH_1})
+    configure_file("${module}" "${PROJECT_BINARY_DIR}/share/lockstep/${relative}" COPYONLY)
+endforeach()
+install(PROGRAMS "${LOCKSTEP_BIN_DIR}/lockstep-report" DESTINATION bin)
+install(FILES "${PROJECT_SOURCE_DIR}/docs/man/lockstep-report.1" DESTINATION share/man/man1)

@@ -1,0 +1,1 @@
+"""Turns a saved barrier report into a page."""

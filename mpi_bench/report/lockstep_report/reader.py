@@ -1,0 +1,147 @@
+"""Reads a report's CSV row by row, since that of a large job has hundreds of megabytes."""
+
+import codecs
+import csv
+import io
+import itertools
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Dict, Iterator, List, TextIO, Tuple
+
+from lockstep_sweep.text_files import SweepError, shortened
+
+from .model import Communicator, Report, Row, Site
+
+REQUIRED = ("format", "communicator", "communicator_id", "rank", "world_rank", "host", "plan",
+            "episodes", "wait_seconds", "episodes_last", "cost_seconds", "run_seconds")
+MOST_LINES_ABOVE_HEADER = 50
+LARGEST_NUMBER = 1e18
+ESCAPED_FORMULA = re.compile(r"^'(?=[=+\-@\t\r\n])")
+
+
+class Cells:
+    """One row. Its methods raise ValueError with the words for the user."""
+
+    def __init__(self, values: Dict[str, str], decimal_comma: bool) -> None:
+        self.values = values
+        self.decimal_comma = decimal_comma
+
+    def text(self, column: str) -> str:
+        return ESCAPED_FORMULA.sub("", self.values[column].strip())
+
+    def amount(self, column: str) -> float:
+        text = self.values[column]
+        try:
+            value = float(text.replace(",", ".") if self.decimal_comma else text)
+        except ValueError:
+            value = -1
+        if not 0 <= value < LARGEST_NUMBER:
+            raise ValueError(f"{column} is {shortened(text)!r}, not a plain number of 0 or more")
+        return value
+
+    def count(self, column: str) -> int:
+        value, text = self.amount(column), self.values[column].strip()
+        # 2.000 could as well be two thousand.
+        if not value.is_integer() or text[-4:-3] in (".", ","):
+            raise ValueError(f"{column} is {shortened(text)!r}, not a whole number without "
+                             "separators")
+        return int(value)
+
+
+def add_sites(communicator: Communicator, world_rank: int, cell: str) -> None:
+    try:
+        for text, calls, waited, _, straggler, *_ in json.loads(cell):
+            if not (isinstance(text, str) and 0 <= waited < LARGEST_NUMBER
+                    and 0 <= calls < LARGEST_NUMBER):
+                raise ValueError
+            site = communicator.sites.get(text) or communicator.sites.setdefault(text, Site())
+            site.calls = max(site.calls, int(calls))
+            site.waited += waited
+            if straggler:
+                site.stragglers.add(world_rank)
+    except (ValueError, TypeError, RecursionError) as error:
+        raise ValueError(f"sites is {shortened(cell)!r}, not a list of call sites") from error
+
+
+def add_row(report: Report, cells: Cells) -> None:
+    if cells.count("format") != 1:
+        raise ValueError(f"the format is {cells.text('format')}, and this release reads format 1")
+    number, world_rank = cells.count("communicator_id"), cells.count("world_rank")
+    if number not in report.communicators:
+        report.communicators[number] = Communicator(cells.text("communicator"), cells.text("plan"))
+    communicator = report.communicators[number]
+    run_time = cells.amount("run_seconds")
+    if run_time == 0:
+        raise ValueError("run_seconds is 0")
+    if world_rank in communicator.rows or report.run_time not in (0, run_time):
+        raise ValueError("this repeats a rank of a communicator or has another run_seconds; give "
+                         "one job's report at a time")
+    report.run_time = run_time
+    if world_rank not in report.hosts:
+        report.hosts[world_rank] = sys.intern(cells.text("host"))
+    has = cells.values.__contains__
+    communicator.rows[world_rank] = Row(
+        cells.count("rank"), cells.count("episodes"), cells.amount("wait_seconds"),
+        cells.count("episodes_last"),
+        cells.amount("late_seconds" if has("late_seconds") else "cost_seconds"),
+        cells.count("straggler") > 0 if has("straggler") else None)
+    if has("imbalance_seconds"):
+        report.imbalance = (report.imbalance or 0) + cells.amount("imbalance_seconds")
+    if has("sites"):
+        add_sites(communicator, world_rank, cells.values["sites"])
+
+
+def find_header(path: Path, file: TextIO) -> Tuple[int, str, List[str]]:
+    """Returns its line number, the delimiter and the columns."""
+    for number, line in enumerate(itertools.islice(file, MOST_LINES_ABOVE_HEADER), 1):
+        if "\0" in line:
+            raise SweepError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
+        if line.startswith("Lockstep barrier report: "):
+            raise SweepError(f"{path} is a report in text form, which has no figures per rank. Run "
+                             "the job with a report name that ends in .csv")
+        for delimiter in ",;\t|":
+            columns = [re.sub(r"[ -]", "_", name.strip().strip('"\ufeff').strip().lower())
+                       for name in line.split(delimiter)]
+            absent = [name for name in REQUIRED if name not in columns]
+            repeated = [name for name in columns if name and columns.count(name) > 1]
+            if len(absent) > len(REQUIRED) // 2:
+                continue
+            if absent or repeated:
+                fault = f"lacks {', '.join(absent)}" if absent else f"repeats {repeated[0]}"
+                raise SweepError(f"{path}, line {number}: the header {fault}")
+            return number, delimiter, columns
+    raise SweepError(f"{path} is no barrier report: it has no header with the columns "
+                     f"{', '.join(REQUIRED[:4])}, ...")
+
+
+def read_rows(path: Path, file: TextIO) -> Report:
+    first_line, delimiter, columns = find_header(path, file)
+    width = max(index for index, name in enumerate(columns, 1) if name)
+    lines: Iterator[str] = (line for line in file if line != "\x1a")
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    report = Report()
+    try:
+        for values in rows:
+            if not "".join(values).strip():
+                continue
+            if len(values) < width or "".join(values[len(columns):]).strip():
+                raise ValueError(f"this has {len(values)} cells, and the header has {width}")
+            add_row(report, Cells(dict(zip(columns, values)), delimiter != ","))
+    except (ValueError, csv.Error) as error:
+        raise SweepError(f"{path}, line {first_line + rows.line_num}: {error}") from error
+    return report
+
+
+def read_report(path: Path) -> Report:
+    try:
+        with path.open("rb") as file:
+            start = file.peek(4)
+            encoding = ("utf-32" if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE))
+                        else "utf-16" if start.startswith((codecs.BOM_LE, codecs.BOM_BE))
+                        else "utf-8-sig")
+            # A program may name a communicator with any bytes. Those show as \xe9.
+            return read_rows(path, io.TextIOWrapper(file, encoding, "backslashreplace"))
+    except OSError as error:
+        raise SweepError(f"cannot read {path}: {error.strerror}") from error
