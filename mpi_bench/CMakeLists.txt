@@ -1,3 +1,5 @@
+add_subdirectory(report)
+
 find_package(OpenMP COMPONENTS C)
 if(NOT OpenMP_C_FOUND)
     message(NOTICE "\nLockstep: the compiler has no OpenMP, so lockstep-bench and lockstep-sweep "
