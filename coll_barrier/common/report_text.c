@@ -25,7 +25,7 @@ static void write_stragglers(FILE *file, const cb_figures *figures)
         int decimals = percent >= 1 ? 0 : percent >= 0.01 ? 2 : 6;
         fprintf(file,
                 "  straggler: rank %d (%s), last in %.*f%% of episodes, cost the others %.*f s\n",
-                straggler->rank, straggler->host, decimals, percent, cost < 1 ? 2 : 1, cost);
+                straggler->rank, straggler->host, decimals, percent, cost < 0.995 ? 2 : 1, cost);
     }
     if (figures->straggler_count > CB_MOST_STRAGGLERS)
         fprintf(file, "  and %d more stragglers, which a report in CSV names\n",

@@ -84,13 +84,13 @@ void ls_waits_compare(ls_waits *waits, int kept, int rank, const ls_episode_wait
     ls_lateness lateness = {lead <= spread / 4, delay > 0 ? delay : 0, delay, delay * delay};
     waits->imbalance += lead;
     ls_lateness_add(&waits->lateness, &lateness);
-    ls_lateness_add(&waits->sites[own.site].lateness, &lateness);
-    /* The others may have waited for this rank at a site that it did not call. */
-    int theirs = all->site_key == waits->sites[own.site].key
-                     ? own.site
-                     : ls_waits_site_index(waits, all->site_key, NULL);
-    if (theirs >= 0 && theirs != own.site)
-        ls_lateness_add(&waits->sites[theirs].lateness, &lateness);
+    /* All ranks count the episode at one site, that of the longest wait. At its own, a rank that
+     * takes another branch when it is late would seem to be late always. */
+    int site = all->site_key == waits->sites[own.site].key
+                   ? own.site
+                   : ls_waits_site_index(waits, all->site_key, NULL);
+    if (site >= 0)
+        ls_lateness_add(&waits->sites[site].lateness, &lateness);
 }
 
 bool ls_waits_add(ls_waits *into, const ls_waits *from)

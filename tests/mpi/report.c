@@ -6,7 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The arguments are the slow ranks, the episodes, and the delay in microseconds. */
+/* The arguments are the slow ranks, the episodes, the delay in microseconds, and how many
+ * short-lived communicators follow. */
 static void straggler(void)
 {
     MPI_Comm solver = dup_with(MPI_COMM_WORLD, "");
@@ -19,12 +20,65 @@ static void straggler(void)
     }
     require_plan(solver, "ranks=");
     MPI_Comm_free(&solver);
-    for (int i = 0; i < 300; i++) {
+    for (long i = strtol(arguments[3], NULL, 10); i > 0; i--) {
         MPI_Comm brief = dup_with(MPI_COMM_WORLD, "");
         MPI_Barrier(brief);
         MPI_Comm_free(&brief);
     }
     MPI_Barrier(MPI_COMM_WORLD);
+}
+
+/* Each of these goes on after its barrier, which a tail call would take out of it. */
+static volatile int calls;
+
+__attribute__((noinline)) static void solve(void)
+{
+    if (world_rank == 1 || world_rank == 2)
+        usleep(40000);
+    MPI_Barrier(MPI_COMM_WORLD); /* at:solve */
+    calls += 1;
+}
+
+__attribute__((noinline)) static void checkpoint(void)
+{
+    usleep(500000);
+    MPI_Barrier(MPI_COMM_WORLD); /* at:checkpoint */
+    calls += 2;
+}
+
+__attribute__((noinline)) static void await_checkpoint(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD); /* at:await_checkpoint */
+    calls += 3;
+}
+
+/* Ranks 1 and 2 are equally slow at one site. The last rank is late once, at a site of its own. */
+static void sites(void)
+{
+    for (int step = 0; step < 16; step++) {
+        solve();
+        if (step == 9)
+            (world_rank == world_size - 1 ? checkpoint : await_checkpoint)();
+    }
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+/* Back to back, from two sites in turn and across several batches. */
+static void latency(void)
+{
+    MPI_Request request;
+    int matched;
+    /* Would take any message of the comparisons that the program could see. */
+    MPI_Irecv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, MPI_ANY_TAG, MPI_COMM_WORLD, &request);
+    for (int i = 0; i < 1500; i++) {
+        await_checkpoint();
+        MPI_Barrier(MPI_COMM_WORLD); /* at:latency */
+    }
+    MPI_Test(&request, &matched, MPI_STATUS_IGNORE);
+    REQUIRE(!matched);
+    MPI_Cancel(&request);
+    MPI_Wait(&request, MPI_STATUS_IGNORE);
+    require_plan(MPI_COMM_WORLD, "ranks=");
 }
 
 static void performance_variables(void)
@@ -52,6 +106,8 @@ static void performance_variables(void)
 int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"straggler", straggler, 0},
+                                         {"sites", sites, 0},
+                                         {"latency", latency, 0},
                                          {"performance_variables", performance_variables, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

@@ -1,25 +1,26 @@
 """The report, on one node."""
 
+import json
 import re
 import socket
 
-from harness import Case, main, only_component, ours, read_csv
+from harness import BUILD, main, only_component, ours, read_csv
+from report_checks import HAS_LIBDW, ReportCase, named, site
 
 HOST = socket.gethostname().split(".")[0]
 
 
-class Report(Case):
-    def report(self, slow, episodes, delay, path="-"):
-        return self.scenario(4, "report", "straggler", slow, episodes, delay,
+class Report(ReportCase):
+    def report(self, slow, episodes, delay, path="-", brief=0):
+        return self.scenario(4, "report", "straggler", slow, episodes, delay, brief,
                              options=ours(report=path))
 
     def test_names_the_straggler_of_a_freed_communicator(self):
-        output = self.report(2, 60, 10000)
+        output = self.report(2, 60, 10000, brief=300)
         table = output[output.index('"=solver, "A"", 4 ranks'):]
         self.assertRegex(table, r"episodes +60\n")
         self.assertRegex(table, r"algorithm +ranks=4 .*shm=tree")
-        self.assertEqual(re.findall(r"straggler: rank (\d+) \((.*)\), last in", output),
-                         [("2", HOST)])
+        self.assertEqual(named(table.partition("\n\n")[0]), [(2, HOST)])
         # A brief one gets a table of its own if the machine held it up.
         brief_tables = len(re.findall(r'\n"(?!=solver|MPI_COMM_WORLD)', output))
         self.assertIn(f"\n{300 - brief_tables} other communicators, summed", output)
@@ -33,7 +34,7 @@ class Report(Case):
     def test_csv_has_a_row_per_rank_over_several_batches(self):
         path = self.scratch / "waits.csv"
         path.write_text("an earlier, longer report\n" * 100000)
-        self.report(1, 2200, 300, path)
+        self.report(1, 2200, 300, path, brief=300)
         rows = read_csv(path)
         solver = [row for row in rows if row["communicator"] == "'=solver, \"A\""]
         self.assertEqual([(row["rank"], row["episodes"]) for row in solver],
@@ -41,6 +42,26 @@ class Report(Case):
         self.assertEqual(min(solver, key=lambda row: float(row["wait_seconds"]))["rank"], "1")
         self.assertIn(int(solver[1]["episodes_last"]), range(1300, 2201))
         self.assertEqual(sum(int(row["episodes"]) for row in rows), 4 * (2200 + 300 + 1))
+        self.assertEqual([row["straggler"] for row in solver], ["0", "1", "0", "0"])
+        self.assertEqual([[entry[1] for entry in json.loads(row["sites"])] for row in solver],
+                         [[2200]] * 4)
+        self.run_command(BUILD / "bin/lockstep-report", path)
+        self.assertIn("=solver, &quot;A&quot;", path.with_suffix(".html").read_text())
+
+    def test_equal_and_rare_stragglers_by_call_site(self):
+        self.check_sites(4, [HOST] * 4, "report")
+
+    def test_call_sites_without_debug_information(self):
+        self.check_sites(4, [HOST] * 4, "report_bare")
+
+    def test_fortran(self):
+        self.check_fortran(2, HOST)
+
+    def test_back_to_back_calls_are_counted_at_their_sites(self):
+        output = self.scenario(2, "report", "latency", options=ours(report="-"))
+        self.assertEqual(re.findall(r": (\d+) calls", output), ["1500"] * 2)
+        if HAS_LIBDW:
+            self.assertRegex(output, site("report", "latency") + ": 1500 calls")
 
     def test_an_unwritable_path_is_reported_at_the_start_and_nothing_is_lost(self):
         output = self.report(0, 40, 0, self.scratch / "absent/report.txt")
