@@ -22,9 +22,11 @@ def site(name, function):
 
 
 class ReportCase(Case):
+    """Its ranks sleep in the barrier, so that a loaded machine lets them leave it on time."""
+
     def check_sites(self, ranks, hosts, name):
         """Takes 4 ranks, with each one's host."""
-        output = self.scenario(ranks, name, "sites", options=ours(report="-"))
+        output = self.scenario(ranks, name, "sites", options=ours(report="-", wait="sleep"))
         self.assertEqual(named(output), [(rank, hosts[rank]) for rank in (1, 2, 3)], output)
         share = r"[\d.]+% of run time"
         for function, rest in (
@@ -39,7 +41,7 @@ class ReportCase(Case):
         if not program("report_fortran").exists():
             self.skipTest("needs Fortran")
         for name in ("report_fortran", "report_fortran_bare"):
-            output = self.mpirun(ranks, EXEC, program(name), options=ours(report="-"))
+            output = self.mpirun(ranks, EXEC, program(name), options=ours(report="-", wait="sleep"))
             self.assertEqual(named(output), [(1, host)], output)
             self.assertRegex(output, site(name, "solve") + ": 10 calls, .*, waiting for rank 1\n")
             self.assertEqual(output.count(": 10 calls"), 3, output)

@@ -1,5 +1,6 @@
 #include "coll_barrier/common/records.h"
 
+#include "hybrid/diagnosis/run_queue.h"
 #include "shm_layer/clock.h"
 
 #include <pthread.h>
@@ -58,8 +59,10 @@ static void describe(cb_record *entry, const cb_barrier *barrier, const cb_stati
     entry->rank = barrier->transport->rank;
     /* The first wait stands for the time before it, which is unknown. */
     int64_t later_waits = statistics->waited - statistics->first_wait;
-    if (statistics->first_left)
-        entry->outside = statistics->first_wait + ls_now() - statistics->first_left - later_waits;
+    int64_t between = statistics->first_left ? ls_now() - statistics->first_left - later_waits : 0;
+    entry->outside = statistics->first_wait + (between > 0 ? between : 0);
+    int64_t queued = statistics->first_queued ? ls_run_queue_time() - statistics->first_queued : 0;
+    entry->without_cpu = queued > later_waits ? queued - later_waits : 0;
 }
 
 static void copy_kept_waits(ls_waits *into, const ls_waits *from)

@@ -23,8 +23,9 @@ typedef struct {
     int64_t shared_episodes;
     int64_t episodes;
     int64_t waited;
-    int64_t outside; /* the most that this rank can have kept the others waiting */
-    ls_waits waits;  /* keeps those since the last batch */
+    int64_t outside;     /* the most that this rank can have kept the others waiting */
+    int64_t without_cpu; /* outside the barrier, at least. Only if oversubscribed */
+    ls_waits waits;      /* keeps those since the last batch */
 } cb_record;
 
 /* Adds what a sum of communicators needs. Returns false when out of memory. */

@@ -42,12 +42,12 @@ static void write_string(FILE *file, const char *text)
 }
 
 static void write_sites(FILE *file, const ls_site_list *list, const ls_site_waits *sites,
-                        const cb_record *own, double least_cost)
+                        const cb_record *own, ls_cost_bounds bounds)
 {
     bool named_at[LS_MOST_LISTED_SITES + 1];
-    bool named = ls_is_straggler(&own->waits.lateness, least_cost);
+    bool named = ls_is_straggler(&own->waits.lateness, bounds);
     for (size_t i = 0; i < list->count; i++)
-        named |= named_at[i] = ls_is_straggler(&sites[i].lateness, least_cost);
+        named |= named_at[i] = ls_is_straggler(&sites[i].lateness, bounds);
     fprintf(file, "%d,\"[", named);
     for (size_t i = 0, written = 0; i < list->count; i++) {
         if (sites[i].calls == 0 && !named_at[i])
@@ -65,6 +65,8 @@ static void write_counts(FILE *file, const cb_report_job *job, const cb_comm_sum
                          const cb_record *own)
 {
     const ls_waits *waits = &own->waits;
+    double imbalance =
+        cb_is_the_rest(comm) || waits->imbalance < comm->outside ? waits->imbalance : comm->outside;
     fputs("1,", file);
     write_cell(file, cb_is_the_rest(comm) ? "(others)" : comm->name);
     fprintf(file, "%" PRId64 ",%d,%d,", comm->number, cb_is_the_rest(comm) ? job->rank : own->rank,
@@ -73,7 +75,7 @@ static void write_counts(FILE *file, const cb_report_job *job, const cb_comm_sum
     write_cell(file, own->plan);
     fprintf(file, "%" PRId64 ",%.6f,%" PRId64 ",%.6f,%.6f,%.6f,%.6f,", own->episodes,
             cb_seconds((double)own->waited), waits->episodes_last, cb_seconds(waits->margins),
-            cb_seconds((double)job->run_time), cb_seconds(waits->imbalance),
+            cb_seconds((double)job->run_time), cb_seconds(imbalance),
             cb_seconds(waits->lateness.cost));
 }
 
@@ -95,7 +97,7 @@ void cb_report_csv_rows(const cb_report_job *job, const ls_rank_tree *tree, cb_c
         if (!row)
             cb_stop(true, "out of memory while writing the report");
         write_counts(row, job, comm, own);
-        write_sites(row, &list, sites, own, cb_least_cost(job, own));
+        write_sites(row, &list, sites, own, cb_cost_bounds(job, own));
         rows.bytes = (size_t)ftell(row);
         fclose(row);
     }

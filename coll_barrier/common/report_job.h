@@ -36,6 +36,7 @@ typedef struct {
     int32_t lowest_rank; /* which gives the name, the plan and the episodes */
     int64_t episodes;
     double waited;
+    double outside; /* bounds each rank's imbalance, which takes another rank outside the barrier */
     char name[MPI_MAX_OBJECT_NAME];
     char plan[CB_PLAN_SIZE];
 } cb_comm_summary;
@@ -45,12 +46,17 @@ static inline bool cb_is_the_rest(const cb_comm_summary *comm)
     return comm->key.serial == CB_SERIAL_OF_THE_REST;
 }
 
-/* What a straggler must cost. Where ranks share cores, the scheduler alone makes them unequal. A
- * sum of communicators is mostly first barriers, which show how unevenly MPI creates them. */
-static inline double cb_least_cost(const cb_report_job *job, const cb_record *record)
+static inline ls_cost_bounds cb_cost_bounds(const cb_report_job *job, const cb_record *record)
 {
+    /* Where ranks share cores, the scheduler alone makes them unequal. A sum of communicators is
+     * mostly first barriers, which show how unevenly MPI creates them. */
     bool summed = record->identity.serial == CB_SERIAL_OF_THE_REST;
-    return (double)job->run_time * (summed ? 0.3 : record->oversubscribed ? 0.15 : 0.05);
+    double share = (double)job->run_time * (summed ? 0.3 : record->oversubscribed ? 0.15 : 0.05);
+    double noise = (double)record->without_cpu / 2;
+    /* A rank that gets no CPU to leave one barrier is late for the next, through no work of its
+     * own. So only its time outside can count. */
+    return (ls_cost_bounds){share > noise ? share : noise,
+                            (double)(job->run_time - record->waited)};
 }
 
 static inline double cb_seconds(double nanoseconds)

@@ -60,7 +60,8 @@ static cb_comm_summary summary_of(const cb_record *record)
                             .members = 1,
                             .lowest_rank = record->rank,
                             .episodes = record->episodes,
-                            .waited = (double)record->waited};
+                            .waited = (double)record->waited,
+                            .outside = (double)record->outside};
     memcpy(comm.name, record->name, sizeof comm.name);
     memcpy(comm.plan, record->plan, sizeof comm.plan);
     return comm;
@@ -71,6 +72,7 @@ static void add_summary(cb_comm_summary *into, const cb_comm_summary *from)
     cb_comm_summary sum = into->members && into->lowest_rank <= from->lowest_rank ? *into : *from;
     sum.members = into->members + from->members;
     sum.waited = into->waited + from->waited;
+    sum.outside = into->outside + from->outside;
     *into = sum;
 }
 

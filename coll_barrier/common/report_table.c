@@ -69,11 +69,11 @@ static void fill_in(cb_figures *figures, const cb_report_job *job, const cb_reco
                     const ls_site_waits *sites)
 {
     const ls_lateness *lateness = &own->waits.lateness;
-    double least_cost = cb_least_cost(job, own);
-    bool named = ls_is_straggler(lateness, least_cost);
+    ls_cost_bounds bounds = cb_cost_bounds(job, own);
+    bool named = ls_is_straggler(lateness, bounds);
     int64_t calls = 0;
     for (size_t i = 0; i < figures->site_count; i++) {
-        bool named_here = ls_is_straggler(&sites[i].lateness, least_cost);
+        bool named_here = ls_is_straggler(&sites[i].lateness, bounds);
         figures->sites[i] = (cb_site_figures){
             sites[i].calls, (double)sites[i].waited, sites[i].calls > 0, named_here, {own->rank}};
         named |= named_here;
@@ -85,7 +85,7 @@ static void fill_in(cb_figures *figures, const cb_report_job *job, const cb_reco
     figures->least = figures->most = own->waited;
     figures->waited = (double)own->waited;
     figures->imbalance = own->waits.imbalance;
-    figures->outside = own->outside > 0 ? (double)own->outside : 0;
+    figures->outside = (double)own->outside;
     if (own->identity.serial == CB_SERIAL_OF_THE_REST && job->record_count > 0 &&
         job->records->identity.serial == CB_SERIAL_OF_THE_REST)
         figures->uncompared = (double)job->records->waited;

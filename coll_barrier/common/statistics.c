@@ -1,6 +1,7 @@
 #include "coll_barrier/common/statistics.h"
 
 #include "hybrid/diagnosis/rank_tree.h"
+#include "hybrid/diagnosis/run_queue.h"
 #include "shm_layer/clock.h"
 
 #include <stdlib.h>
@@ -91,11 +92,14 @@ __attribute__((noinline)) static ls_outcome compare_batch(cb_statistics *statist
 }
 
 /* Most communicators see only a few barriers, so the room grows with use. */
-__attribute__((noinline)) static bool make_room(cb_statistics *statistics, int64_t waited)
+__attribute__((noinline)) static bool make_room(cb_statistics *statistics,
+                                                const cb_barrier *barrier, int64_t waited)
 {
     if (!statistics->capacity) {
         statistics->first_wait = waited;
         statistics->first_left = ls_now();
+        if (cb_barrier_lone_waiter(barrier).known_oversubscribed)
+            statistics->first_queued = ls_run_queue_time();
     }
     int capacity = statistics->capacity ? 2 * statistics->capacity : FIRST_CAPACITY;
     ls_kept_wait *kept = realloc(statistics->waits.kept, (size_t)capacity * sizeof *kept);
@@ -113,7 +117,8 @@ ls_outcome cb_statistics_keep_wait(cb_statistics *statistics, cb_barrier *barrie
     int index = statistics->latest_site;
     if (!waits->sites || waits->sites[index].site != site)
         index = ls_waits_site_index(waits, site->key, site);
-    if (index < 0 || (waits->kept_count == statistics->capacity && !make_room(statistics, waited)))
+    if (index < 0 ||
+        (waits->kept_count == statistics->capacity && !make_room(statistics, barrier, waited)))
         return LS_OUT_OF_MEMORY;
     statistics->latest_site = index;
     waits->sites[index].calls++;

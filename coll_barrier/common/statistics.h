@@ -19,7 +19,8 @@ typedef struct {
     int latest_site;
     uint64_t long_waits; /* a bit per 64th of the batch, set if a wait in it could show a margin */
     int64_t first_wait;
-    int64_t first_left; /* the time at which that wait ended */
+    int64_t first_left;   /* the time at which that wait ended */
+    int64_t first_queued; /* ls_run_queue_time then, if oversubscribed */
 } cb_statistics;
 
 extern atomic_bool cb_timing;

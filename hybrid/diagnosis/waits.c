@@ -118,7 +118,7 @@ void ls_waits_free(ls_waits *waits)
     *waits = (ls_waits){0};
 }
 
-bool ls_is_straggler(const ls_lateness *lateness, double least_cost)
+bool ls_is_straggler(const ls_lateness *lateness, ls_cost_bounds bounds)
 {
     /* Chance gives a net delay of about the root of the squares. A scheduler can hold a rank up for
      * tens of milliseconds, so the smaller the delay, the more often it must have recurred. */
@@ -126,12 +126,13 @@ bool ls_is_straggler(const ls_lateness *lateness, double least_cost)
         int64_t net;
         double deviations;
     } enough[] = {{10 * LS_MILLISECOND, 5}, {80 * LS_MILLISECOND, 2}, {200 * LS_MILLISECOND, 0}};
-    double net = lateness->net;
-    if (net < least_cost || net < lateness->cost / 2)
+    double net = lateness->net < bounds.most ? lateness->net : bounds.most;
+    if (net < bounds.least || lateness->net < lateness->cost / 2)
         return false;
     for (size_t i = 0; i < sizeof enough / sizeof *enough; i++)
         if (net >= (double)enough[i].net &&
-            net * net >= enough[i].deviations * enough[i].deviations * lateness->squares)
+            lateness->net * lateness->net >=
+                enough[i].deviations * enough[i].deviations * lateness->squares)
             return true;
     return false;
 }

@@ -71,7 +71,12 @@ void ls_waits_free(ls_waits *waits);
 
 void ls_lateness_add(ls_lateness *into, const ls_lateness *from);
 
-/* Whether the rank cost at least that much, and more than chance explains. */
-bool ls_is_straggler(const ls_lateness *lateness, double least_cost);
+typedef struct {
+    double least; /* that matters */
+    double most;  /* that the rank can have caused */
+} ls_cost_bounds;
+
+/* Whether the rank cost enough to matter, and more than chance explains. */
+bool ls_is_straggler(const ls_lateness *lateness, ls_cost_bounds bounds);
 
 #endif

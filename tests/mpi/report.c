@@ -1,10 +1,13 @@
 /* Plants slow ranks. The driver checks what the report says about them. */
 #include "tests/mpi/support.h"
 
+#include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <unistd.h>
+#include <unwind.h>
 
 /* The arguments are the slow ranks, the episodes, the delay in microseconds, and how many
  * short-lived communicators follow. */
@@ -63,6 +66,18 @@ static void sites(void)
     require_plan(MPI_COMM_WORLD, "ranks=");
 }
 
+static int unwindings;
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,readability-inconsistent-*): counts Lockstep's calls
+ */
+_Unwind_Reason_Code _Unwind_Backtrace(_Unwind_Trace_Fn visit, void *context)
+{
+    __typeof__(_Unwind_Backtrace) *real =
+        dlsym(dlopen("libgcc_s.so.1", RTLD_NOW), "_Unwind_Backtrace");
+    unwindings++;
+    return real(visit, context);
+}
+
 /* Back to back, from two sites in turn and across several batches. */
 static void latency(void)
 {
@@ -76,9 +91,17 @@ static void latency(void)
     }
     MPI_Test(&request, &matched, MPI_STATUS_IGNORE);
     REQUIRE(!matched);
+    REQUIRE(unwindings > 0 && unwindings < 10);
     MPI_Cancel(&request);
     MPI_Wait(&request, MPI_STATUS_IGNORE);
     require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+static void size_limit(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+    REQUIRE(setrlimit(RLIMIT_FSIZE, &(struct rlimit){100, 100}) == 0);
 }
 
 static void performance_variables(void)
@@ -107,6 +130,7 @@ int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {{"straggler", straggler, 0},
                                          {"sites", sites, 0},
+                                         {"size_limit", size_limit, 0},
                                          {"latency", latency, 0},
                                          {"performance_variables", performance_variables, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));

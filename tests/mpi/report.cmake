@@ -1,5 +1,6 @@
 mpi_programs(report)
 target_compile_options(report PRIVATE -g)
+set_target_properties(report PROPERTIES ENABLE_EXPORTS ON)
 add_executable(report_bare report.c)
 target_link_libraries(report_bare PRIVATE test_support)
 target_compile_options(report_bare PRIVATE -g0)

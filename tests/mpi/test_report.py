@@ -68,6 +68,13 @@ class Report(ReportCase):
         self.assert_said_once("absent/report.txt (No such file or directory)", output)
         self.assertLess(output.index("cannot write"), output.index("Lockstep barrier report"))
 
+    def test_what_a_file_size_limit_keeps_out_goes_to_standard_error(self):
+        path = self.scratch / "waits.csv"
+        path.write_text("an earlier report")
+        output = self.scenario(2, "report", "size_limit", options=ours(report=path))
+        self.assertRegex(output, r"\(File too large\), so here it is\nformat,communicator,")
+        self.assertEqual(path.read_text(), "an earlier report")
+
     @only_component
     def test_performance_variables(self):
         self.scenario(2, "report", "performance_variables")

@@ -102,6 +102,11 @@ class Page(Case):
         self.assertNotIn("<img", page)
         self.assertIn("&lt;/script&gt;&lt;img src=x&gt;", page)
 
+    def test_a_name_in_another_encoding_is_shown_with_a_warning(self):
+        page = self.convert(RELEASE_1_0.replace("node01", "caf\xe9"), encoding="latin-1")
+        self.assertIn("caf&lt;e9&gt;", page)
+        self.assert_said_once("line 2: this is not UTF-8", self.log.read_text())
+
     def test_100000_ranks_make_a_small_page(self):
         rows = (f"1,world,0,{rank},{rank},node{rank // 64},plan,10,"
                 + ("0.1,10,5,9\n" if rank == 54321 else "5.1,0,0,9\n") for rank in range(100000))

@@ -3,7 +3,7 @@
 from html import escape
 from typing import Dict, List, Sequence, Set, Union
 
-MOST_ROWS = 20
+MOST_ROWS = 12
 MOST_BARS = 128
 
 
@@ -53,7 +53,7 @@ def bar(ranks: List[int], waits: Dict[int, float], top: float, marked: bool) -> 
 
 
 def rank_chart(waits: Dict[int, float], stragglers: Set[int]) -> str:
-    """A bar for several ranks shows their least wait too, so one late rank among many stands out."""
+    """A bar for several ranks shows their least wait too, so that one late rank stands out."""
     ranks = sorted(waits)
     step = -(-len(ranks) // MOST_BARS)
     top = max(waits.values())

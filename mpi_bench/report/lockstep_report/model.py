@@ -33,7 +33,7 @@ class Communicator:
         return sum(row.waited for row in self.rows.values())
 
     def stragglers(self, run_time: float) -> Dict[int, Row]:
-        """Where the job named none itself, a rank must be last mostly, or cause most of the cost."""
+        """In a report of release 1.0, those that are mostly last or cause most of the cost."""
         total = sum(row.cost for row in self.rows.values())
 
         def stands_out(row: Row) -> bool:

@@ -33,7 +33,8 @@ def summary(report: Report, waits: Dict[int, float]) -> str:
     if report.imbalance is not None and total > 0:
         percent = min(100 * report.imbalance / total, 100)
         text += (f" {percent:.0f}% of that is imbalance: the ranks arrive at different times."
-                 if percent >= 50 else f" {100 - percent:.0f}% of that is the barrier's own latency.")
+                 if percent >= 50
+                 else f" {100 - percent:.0f}% of that is the barrier's own latency.")
     facts = (counted(len(waits), "rank"), counted(len(set(report.hosts.values())), "host"),
              counted(len(report.communicators), "communicator"),
              f"run time {seconds(report.run_time)}")

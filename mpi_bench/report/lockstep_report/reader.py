@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 from typing import Dict, Iterator, List, TextIO, Tuple
 
-from lockstep_sweep.text_files import SweepError, shortened
+from lockstep_sweep.text_files import SweepError, shortened, warn
 
 from .model import Communicator, Report, Row, Site
 
@@ -18,6 +18,7 @@ REQUIRED = ("format", "communicator", "communicator_id", "rank", "world_rank", "
             "episodes", "wait_seconds", "episodes_last", "cost_seconds", "run_seconds")
 MOST_LINES_ABOVE_HEADER = 50
 LARGEST_NUMBER = 1e18
+UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 ESCAPED_FORMULA = re.compile(r"^'(?=[=+\-@\t\r\n])")
 
 
@@ -116,11 +117,26 @@ def find_header(path: Path, file: TextIO) -> Tuple[int, str, List[str]]:
                      f"{', '.join(REQUIRED[:4])}, ...")
 
 
+def checked_lines(path: Path, file: TextIO, first_line: int) -> Iterator[str]:
+    """A program may name a communicator with any bytes, so bad ones are shown, not refused."""
+    warned = False
+    for number, line in enumerate(file, first_line):
+        if "\0" in line:
+            raise SweepError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
+        if not line.isascii() and UNDECODED_BYTE.search(line):
+            if not warned:
+                warn(f"lockstep-report: {path}, line {number}: this is not UTF-8, so the page "
+                     "shows such bytes as <e9>. Save it as UTF-8 to mend that")
+            warned = True
+            line = UNDECODED_BYTE.sub(lambda byte: f"<{ord(byte[0]) & 0xff:02x}>", line)
+        if line != "\x1a":
+            yield line
+
+
 def read_rows(path: Path, file: TextIO) -> Report:
     first_line, delimiter, columns = find_header(path, file)
     width = max(index for index, name in enumerate(columns, 1) if name)
-    lines: Iterator[str] = (line for line in file if line != "\x1a")
-    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = csv.reader(checked_lines(path, file, first_line + 1), delimiter=delimiter, skipinitialspace=True)
     report = Report()
     try:
         for values in rows:
@@ -141,7 +157,8 @@ def read_report(path: Path) -> Report:
             encoding = ("utf-32" if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE))
                         else "utf-16" if start.startswith((codecs.BOM_LE, codecs.BOM_BE))
                         else "utf-8-sig")
-            # A program may name a communicator with any bytes. Those show as \xe9.
-            return read_rows(path, io.TextIOWrapper(file, encoding, "backslashreplace"))
+            return read_rows(path, io.TextIOWrapper(file, encoding, "surrogateescape"))
+    except UnicodeError as error:
+        raise SweepError(f"{path} is not the UTF-16 or UTF-32 that it starts as") from error
     except OSError as error:
         raise SweepError(f"cannot read {path}: {error.strerror}") from error
