@@ -36,7 +36,7 @@ cb_identity cb_records_propose_identity(bool first_rank)
 
 static cb_record *append(void)
 {
-    if (records.count == records.capacity) {
+    if (!records.entries || records.count == records.capacity) {
         size_t capacity = 2 * records.capacity + 4;
         cb_record *entries = realloc(records.entries, capacity * sizeof *entries);
         if (!entries)

@@ -49,9 +49,8 @@ static ls_listed_site listed(const ls_call_site *site, int64_t waited)
 static size_t entry_for(const ls_site_list *list, const ls_site_waits *site)
 {
     size_t index = index_of(list, site->key);
-    if (index == list->count && !site->site)
-        return list->count - 1;
-    const char *text = index < list->count ? list->sites[index].text : site->site->text;
+    const ls_call_site *own = site->site ? site->site : &ls_other_sites;
+    const char *text = index < list->count ? list->sites[index].text : own->text;
     size_t first = 0;
     while (first < list->count - 1 && strcmp(list->sites[first].text, text) != 0)
         first++;

@@ -6,7 +6,7 @@ target_link_libraries(report_bare PRIVATE test_support)
 target_compile_options(report_bare PRIVATE -g0)
 set_target_properties(report_bare PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 fortran_program(report_fortran report.f90 -g)
-fortran_program(report_fortran_bare report.f90)
+fortran_program(report_fortran_bare report.f90 -O0)
 driver_test(mpi report BY_LAYER)
 
 # The reduction for a large job, in one process that counts what rank 0 allocates.

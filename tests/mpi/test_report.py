@@ -11,9 +11,9 @@ HOST = socket.gethostname().split(".")[0]
 
 
 class Report(ReportCase):
-    def report(self, slow, episodes, delay, path="-", brief=0):
+    def report(self, slow, episodes, delay, path="-", brief=0, wait="auto"):
         return self.scenario(4, "report", "straggler", slow, episodes, delay, brief,
-                             options=ours(report=path))
+                             options=ours(report=path, wait=wait))
 
     def test_names_the_straggler_of_a_freed_communicator(self):
         output = self.report(2, 60, 10000, brief=300)
@@ -34,7 +34,7 @@ class Report(ReportCase):
     def test_csv_has_a_row_per_rank_over_several_batches(self):
         path = self.scratch / "waits.csv"
         path.write_text("an earlier, longer report\n" * 100000)
-        self.report(1, 2200, 300, path, brief=300)
+        self.report(1, 2200, 800, path, brief=300, wait="sleep")
         rows = read_csv(path)
         solver = [row for row in rows if row["communicator"] == "'=solver, \"A\""]
         self.assertEqual([(row["rank"], row["episodes"]) for row in solver],
