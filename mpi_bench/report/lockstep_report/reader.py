@@ -136,7 +136,8 @@ def checked_lines(path: Path, file: TextIO, first_line: int) -> Iterator[str]:
 def read_rows(path: Path, file: TextIO) -> Report:
     first_line, delimiter, columns = find_header(path, file)
     width = max(index for index, name in enumerate(columns, 1) if name)
-    rows = csv.reader(checked_lines(path, file, first_line + 1), delimiter=delimiter, skipinitialspace=True)
+    rows = csv.reader(checked_lines(path, file, first_line + 1), delimiter=delimiter,
+                      skipinitialspace=True)
     report = Report()
     try:
         for values in rows:
