@@ -1,5 +1,4 @@
 set(CMAKE_C_VISIBILITY_PRESET hidden)
-include(../hybrid/diagnosis/CMakeLists.txt)
 list(GET LOCKSTEP_MPI_LIBRARIES 0 mpi_library)
 execute_process(COMMAND ${CMAKE_OBJDUMP} -p "${mpi_library}" OUTPUT_VARIABLE headers ERROR_QUIET)
 string(REGEX MATCH "SONAME +([^\n]+)" ignored "${headers}")

@@ -28,10 +28,9 @@ if(LOCKSTEP_HAS_MPI)
     target_link_libraries(ls_setup PUBLIC ls_teams ls_grouping)
     set_target_properties(ls_setup PROPERTIES C_VISIBILITY_PRESET hidden)
 
-    add_library(ls_diagnosis STATIC diagnosis/answers.c diagnosis/connection.c diagnosis/election.c
-                diagnosis/findings.c diagnosis/mailbox.c diagnosis/place.c
-                diagnosis/search.c diagnosis/stack.c diagnosis/symbols.c diagnosis/unwind.c
-                diagnosis/watchdog.c)
+    file(GLOB sources CONFIGURE_DEPENDS diagnosis/*.c)
+    list(FILTER sources EXCLUDE REGEX /libdw.c$)
+    add_library(ls_diagnosis STATIC ${sources})
     target_link_libraries(ls_diagnosis PUBLIC ls_setup ${CMAKE_DL_LIBS} rt)
     set_target_properties(ls_diagnosis PROPERTIES C_VISIBILITY_PRESET hidden)
     option(LOCKSTEP_WITH_LIBDW "Give files and lines in timeouts and reports, with libdw" ON)
