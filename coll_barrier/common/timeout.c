@@ -34,7 +34,8 @@ bool cb_timeout_update(cb_timeout **timeout, const cb_timed_barrier *barrier)
         *watched = (ls_watched){.placement = barrier->group->placement,
                                 .barrier = barrier->id,
                                 .has_arrived = has_arrived,
-                                .owner = barrier->calls};
+                                .owner = barrier->calls,
+                                .timeout = barrier->options->timeout * LS_MILLISECOND};
         ls_watched_add(watched);
     }
     return true;

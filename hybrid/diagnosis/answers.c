@@ -21,7 +21,8 @@ typedef struct {
 
 static pthread_mutex_t answers_lock = PTHREAD_MUTEX_INITIALIZER;
 static ls_watched *all_watched;
-/* A search can outlast the barrier, and must not take those who waited in it for absent. */
+/* A search can outlast the barrier, and must not take those who waited in it for absent.
+ * These count for one timeout, since a search for a later barrier with the same id starts later. */
 static ls_watched closed[MOST_CLOSED];
 static unsigned closed_count;
 static claim claims[MOST_CLAIMS];
@@ -30,6 +31,9 @@ static atomic_int mpi_thread;
 void ls_watched_add(ls_watched *watched)
 {
     pthread_mutex_lock(&answers_lock);
+    for (ls_watched *each = closed; each < closed + MOST_CLOSED; each++)
+        if (each->barrier == watched->barrier && each->timeout > watched->timeout)
+            each->timeout = watched->timeout;
     watched->searched.asker = LS_NOBODY;
     watched->previous = NULL;
     watched->next = all_watched;
@@ -46,6 +50,7 @@ void ls_watched_remove(ls_watched *watched)
     *(watched->previous ? &watched->previous->next : &all_watched) = watched->next;
     if (watched->next)
         watched->next->previous = watched->previous;
+    watched->closed_at = ls_now();
     if (watched->last_long_wait)
         closed[closed_count++ % MOST_CLOSED] = *watched;
     pthread_mutex_unlock(&answers_lock);
@@ -110,7 +115,7 @@ static ls_watched *find_entered(const ls_placement *placement, const ls_question
             return each;
     for (ls_watched *each = closed; each < closed + MOST_CLOSED; each++)
         if (each->placement == placement && each->barrier == question->barrier &&
-            each->last_long_wait >= question->episode)
+            each->last_long_wait >= question->episode && ls_now() - each->closed_at < each->timeout)
             return each;
     return NULL;
 }

@@ -6,17 +6,19 @@
 #include "hybrid/diagnosis/mailbox.h"
 #include "hybrid/diagnosis/stack.h"
 
-/* A barrier with a timeout. Its owner fills in the first five. */
+/* A barrier with a timeout. Its owner fills in the first six. */
 typedef struct ls_watched {
     const ls_placement *placement;
     uint64_t barrier;
     bool (*has_arrived)(const void *owner, int sequence, int64_t episode); /* from any thread */
     const void *owner;
-    int64_t last_long_wait; /* its episode, if the owner tells */
+    int64_t timeout;        /* nanoseconds, if the owner tells */
+    int64_t last_long_wait; /* its episode, likewise */
 
     ls_question searched; /* the first search for the latest episode that had one */
     ls_stack *stack;      /* while a long wait lasts */
     const char *call;     /* the blocking call that the stack is in, or NULL */
+    int64_t closed_at;
     struct ls_watched *previous, *next;
 } ls_watched;
 

@@ -40,9 +40,9 @@ static void behind_mpis_back(MPI_Comm comm)
     episode++;
     for (int spins = 1; *arrivals < episode * size_of(comm); spins++) {
         sched_yield();
-        /* Open MPI 6 sometimes holds even a small send until its receiver looks. */
+        /* A persistent send may need its receiver. Only a probe in vain drives progress. */
         if (spins % 10000 == 0)
-            MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, comm, &(int){0}, MPI_STATUS_IGNORE);
+            MPI_Iprobe(MPI_ANY_SOURCE, MOST_MESSAGES, comm, &(int){0}, MPI_STATUS_IGNORE);
     }
 }
 
@@ -151,7 +151,6 @@ static void earlier_messages_are_found(void)
     MPI_Comm_free(&reversed);
 }
 
-/* One message at a time needs no progress from its receiver, once the ranks are connected. */
 static void the_check_can_fail(void)
 {
     channel world = {MPI_COMM_WORLD, world_size, world_rank};

@@ -37,7 +37,8 @@ class Jobs(Slurm):
         for route in ROUTES:
             with self.subTest(route):
                 output = self.run_command(*SRUN, "--ntasks=4", EXEC, "--via", route,
-                                          program("blocking"), "world", f"via={route}")
+                                          program("blocking"), "world", f"via={route}",
+                                          env={"LOCKSTEP_TEST_ROUTE": route})
                 self.assertIn("passed world", output)
 
     def test_a_timeout_names_the_rank_and_its_node(self):

@@ -19,7 +19,8 @@ static int presence_in(uint64_t barrier, int64_t episode)
 TEST(a_rank_that_waited_is_not_absent_once_it_has_freed_the_barrier)
 {
     int64_t calls = 5;
-    ls_watched watched = {&placement, 77, has_arrived, &calls, .last_long_wait = 5};
+    ls_watched watched = {&placement,         77, has_arrived, &calls, .timeout = INT64_MAX,
+                          .last_long_wait = 5};
     ls_watched_add(&watched);
     assert_int_equal(presence_in(77, 5), LS_ARRIVED);
     assert_int_equal(presence_in(77, 6), LS_ABSENT);
@@ -27,6 +28,13 @@ TEST(a_rank_that_waited_is_not_absent_once_it_has_freed_the_barrier)
     assert_int_equal(presence_in(77, 5), LS_ARRIVED);
     assert_int_equal(presence_in(77, 6), LS_ABSENT);
     assert_int_equal(presence_in(78, 5), LS_ABSENT);
+
+    /* The next barrier may get the same id. */
+    calls = 0;
+    watched = (ls_watched){&placement, 77, has_arrived, &calls, .timeout = 0};
+    ls_watched_add(&watched);
+    assert_int_equal(presence_in(77, 5), LS_ABSENT);
+    ls_watched_remove(&watched);
 }
 
 int main(void)
