@@ -133,6 +133,11 @@ void cb_request_queue_start(cb_request *request)
     unlock();
 }
 
+bool cb_request_queue_is_busy(void)
+{
+    return first_busy() != NULL;
+}
+
 void cb_request_queue_close(void)
 {
     if (registered)

@@ -31,6 +31,8 @@ static inline void cb_call_queue_open(cb_call_queue *queue, cb_barrier *barrier,
  * point than under stock. */
 void cb_request_queue_start(cb_request *request);
 
+bool cb_request_queue_is_busy(void);
+
 void cb_request_queue_close(void);
 
 #endif

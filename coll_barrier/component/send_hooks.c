@@ -1,7 +1,9 @@
 #include "coll_barrier/component/send_hooks.h"
 
 #include "coll_barrier/common/front.h"
-#include "coll_barrier/component/ompi.h"
+#include "coll_barrier/component/request_queue.h"
+
+enum { BYTES_SENT_AT_ONCE = 256 };
 
 static mca_pml_base_module_t wrapped;
 static ompi_request_start_fn_t wrapped_start;
@@ -31,13 +33,26 @@ static void count(ompi_communicator_t *comm, int rank, int tag)
         ls_count_send(process);
 }
 
+static bool may_await_receiver(size_t items, const ompi_datatype_t *type,
+                               mca_pml_base_send_mode_t mode)
+{
+    return mode == MCA_PML_BASE_SEND_SYNCHRONOUS ||
+           (mode != MCA_PML_BASE_SEND_BUFFERED && items * type->super.size > BYTES_SENT_AT_ONCE);
+}
+
 static int blocking_send(const void *data, size_t items, ompi_datatype_t *type, int rank, int tag,
                          mca_pml_base_send_mode_t mode, ompi_communicator_t *comm)
 {
     /* A synchronous send has been received when it returns. */
     if (mode != MCA_PML_BASE_SEND_SYNCHRONOUS)
         count(comm, rank, tag);
-    return wrapped.pml_send(data, items, type, rank, tag, mode, comm);
+    if (!cb_request_queue_is_busy() || !may_await_receiver(items, type, mode))
+        return wrapped.pml_send(data, items, type, rank, tag, mode, comm);
+    /* Under pml/cm a blocking send skips the progress engine, and its receiver may be waiting for a
+     * signal of ours that stock would have sent at the start. */
+    ompi_request_t *request;
+    int error = wrapped.pml_isend(data, items, type, rank, tag, mode, comm, &request);
+    return error ? error : ompi_request_wait(&request, MPI_STATUS_IGNORE);
 }
 
 static int nonblocking_send(const void *data, size_t items, ompi_datatype_t *type, int rank,

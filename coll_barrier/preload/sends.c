@@ -96,15 +96,16 @@ static int note_persistent(int error, MPI_Comm comm, int destination)
 #define SENDS(c, Count)                                                                            \
     SEND(Send##c, Count)                                                                           \
     SEND(Bsend##c, Count)                                                                          \
-    SEND(Rsend##c, Count) SEND_WITH_REQUEST(Isend##c, Count, count_send)                           \
-        SEND_WITH_REQUEST(Ibsend##c, Count, count_send)                                            \
-            SEND_WITH_REQUEST(Irsend##c, Count, count_send)                                        \
-                SEND_WITH_REQUEST(Issend##c, Count, count_send)                                    \
-                    SEND_WITH_REQUEST(Send_init##c, Count, note_persistent)                        \
-                        SEND_WITH_REQUEST(Bsend_init##c, Count, note_persistent)                   \
-                            SEND_WITH_REQUEST(Rsend_init##c, Count, note_persistent)               \
-                                SEND_WITH_REQUEST(Ssend_init##c, Count, note_persistent)           \
-                                    EXCHANGES(Sendrecv, c, Count, MPI_Status)
+    SEND(Rsend##c, Count)                                                                          \
+    SEND_WITH_REQUEST(Isend##c, Count, count_send)                                                 \
+    SEND_WITH_REQUEST(Ibsend##c, Count, count_send)                                                \
+    SEND_WITH_REQUEST(Irsend##c, Count, count_send)                                                \
+    SEND_WITH_REQUEST(Issend##c, Count, count_send)                                                \
+    SEND_WITH_REQUEST(Send_init##c, Count, note_persistent)                                        \
+    SEND_WITH_REQUEST(Bsend_init##c, Count, note_persistent)                                       \
+    SEND_WITH_REQUEST(Rsend_init##c, Count, note_persistent)                                       \
+    SEND_WITH_REQUEST(Ssend_init##c, Count, note_persistent)                                       \
+    EXCHANGES(Sendrecv, c, Count, MPI_Status)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 SENDS(, int)

@@ -5,23 +5,34 @@
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
 
-/* clang-format off */
-#define LS_LIBDW_CALLS(CALL) \
-    CALL(dwarf_attr) CALL(dwarf_diename) \
-    CALL(dwarf_filesrc) CALL(dwarf_formudata) \
-    CALL(dwarf_getscopes) CALL(dwarf_getscopes_die) \
-    CALL(dwarf_getsrc_die) CALL(dwarf_getsrcfiles) \
-    CALL(dwarf_haspc) CALL(dwarf_lineno) \
-    CALL(dwarf_linesrc) CALL(dwarf_tag) \
-    CALL(dwfl_addrmodule) CALL(dwfl_attach_state) \
-    CALL(dwfl_begin) CALL(dwfl_end) \
-    CALL(dwfl_frame_pc) CALL(dwfl_getthread_frames) \
-    CALL(dwfl_linux_proc_find_elf) CALL(dwfl_linux_proc_maps_report) \
-    CALL(dwfl_module_addrdie) CALL(dwfl_module_addrname) \
-    CALL(dwfl_module_nextcu) CALL(dwfl_report_end) \
-    CALL(dwfl_standard_find_debuginfo) CALL(dwfl_thread_state_register_pc) \
+#define LS_LIBDW_CALLS(CALL)                                                                       \
+    CALL(dwarf_attr)                                                                               \
+    CALL(dwarf_diename)                                                                            \
+    CALL(dwarf_filesrc)                                                                            \
+    CALL(dwarf_formudata)                                                                          \
+    CALL(dwarf_getscopes)                                                                          \
+    CALL(dwarf_getscopes_die)                                                                      \
+    CALL(dwarf_getsrc_die)                                                                         \
+    CALL(dwarf_getsrcfiles)                                                                        \
+    CALL(dwarf_haspc)                                                                              \
+    CALL(dwarf_lineno)                                                                             \
+    CALL(dwarf_linesrc)                                                                            \
+    CALL(dwarf_tag)                                                                                \
+    CALL(dwfl_addrmodule)                                                                          \
+    CALL(dwfl_attach_state)                                                                        \
+    CALL(dwfl_begin)                                                                               \
+    CALL(dwfl_end)                                                                                 \
+    CALL(dwfl_frame_pc)                                                                            \
+    CALL(dwfl_getthread_frames)                                                                    \
+    CALL(dwfl_linux_proc_find_elf)                                                                 \
+    CALL(dwfl_linux_proc_maps_report)                                                              \
+    CALL(dwfl_module_addrdie)                                                                      \
+    CALL(dwfl_module_addrname)                                                                     \
+    CALL(dwfl_module_nextcu)                                                                       \
+    CALL(dwfl_report_end)                                                                          \
+    CALL(dwfl_standard_find_debuginfo)                                                             \
+    CALL(dwfl_thread_state_register_pc)                                                            \
     CALL(dwfl_thread_state_registers)
-/* clang-format on */
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member */
 #define LS_LIBDW_MEMBER(name) __typeof__(name) *name;

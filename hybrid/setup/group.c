@@ -44,6 +44,20 @@ static size_t at_most(int limit, int count)
     return (size_t)(count < limit ? count : limit);
 }
 
+static void destroy(ls_group *group)
+{
+    for (struct ls_cached_shape *cached; (cached = group->shapes); free(cached)) {
+        group->shapes = cached->next;
+        free(cached->shape);
+    }
+    free(group->leaders.list);
+    free(group->locals.list);
+    free(group->records);
+    free(group->sent);
+    ls_placement_release(group->placement);
+    free(group);
+}
+
 ls_group *ls_group_create(ls_placement *placement, int size, ls_rank_map *map, const void *context)
 {
     ls_group *group = calloc(1, sizeof *group);
@@ -66,7 +80,7 @@ ls_group *ls_group_create(ls_placement *placement, int size, ls_rank_map *map, c
     group->scale.cores_short = placement->cores_short;
     if (allocated && find_send_counts(group))
         return group;
-    ls_group_release(group);
+    destroy(group);
     return NULL;
 }
 
@@ -110,16 +124,6 @@ ls_group *ls_group_retain(ls_group *group)
 
 void ls_group_release(ls_group *group)
 {
-    if (!group || --group->references > 0)
-        return;
-    for (struct ls_cached_shape *cached; (cached = group->shapes); free(cached)) {
-        group->shapes = cached->next;
-        free(cached->shape);
-    }
-    free(group->leaders.list);
-    free(group->locals.list);
-    free(group->records);
-    free(group->sent);
-    ls_placement_release(group->placement);
-    free(group);
+    if (group && --group->references == 0)
+        destroy(group);
 }

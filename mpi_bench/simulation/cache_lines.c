@@ -92,7 +92,7 @@ static void add_mapping(void *base, size_t bytes, ino_t file, off_t offset)
     if (!lines)
         lines = calloc(bytes / LINE_BYTES + 1, sizeof *lines);
     if (!lines || mapping_count == MOST_MAPPINGS)
-        machine_fail("no room to follow another shared segment");
+        machine_fail("no room to follow another chunk of shared memory");
     mappings[mapping_count++] = (mapping){(uintptr_t)base, bytes, file, offset, lines};
 }
 

@@ -80,7 +80,8 @@ class Diagnosis(Places):
     @unsanitized
     @unittest.skipUnless(HAS_LIBDW, "needs libdw")
     def test_places_on_hosts_where_nobody_waits(self):
-        self.check_places([1, 2, 2, 3], ["node01", *["node02"] * 2, *["node03"] * 2, *["node04"] * 3])
+        self.check_places([1, 2, 2, 3],
+                          ["node01", *["node02"] * 2, *["node03"] * 2, *["node04"] * 3])
         if program("places_fortran").exists():
             self.check_fortran([1, 1, 1])
 

@@ -41,8 +41,8 @@ target_link_libraries(places_bare PRIVATE test_support)
 target_compile_options(places PRIVATE -g)
 target_compile_options(places_bare PRIVATE -g0)
 set_target_properties(places_bare PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-fortran_program(places_fortran places.f90 -g)
-fortran_program(places_fortran_bare places.f90)
+fortran_program(places_fortran places.f90 -g -O0)
+fortran_program(places_fortran_bare places.f90 -O0)
 
 add_subdirectory(layer)
 

@@ -122,7 +122,8 @@ static void fences(void)
 {
     int *cell;
     MPI_Win window;
-    MPI_Win_allocate(sizeof *cell, sizeof *cell, MPI_INFO_NULL, MPI_COMM_WORLD, &cell, &window);
+    /* MPICH 4.0 misplaces windows whose size is no multiple of 16. */
+    MPI_Win_allocate(64, sizeof *cell, MPI_INFO_NULL, MPI_COMM_WORLD, &cell, &window);
     unsigned long long before = episodes_served();
     for (int round = 0; round < 50; round++) {
         MPI_Win_fence(0, window);

@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import EXEC, SANITIZED, Case, find_our_leaks, main, program
+from harness import SANITIZED, Case, find_our_leaks, main, program
 
 
 class Library(Case):

@@ -57,7 +57,8 @@ class Loading(Case):
 
     def test_an_installed_component_gives_way_when_the_layer_is_asked_for(self):
         output = self.mpirun(2, *self.on_path(BUILD / "lib/openmpi"), EXEC, "--via", "preload",
-                             *WORLD, options=ours(verbose=1), env={"LOCKSTEP_TEST_ROUTE": "preload"})
+                             *WORLD, options=ours(verbose=1),
+                             env={"LOCKSTEP_TEST_ROUTE": "preload"})
         self.assert_said_once("via=", output)
 
     def test_ranks_that_differ_get_an_error(self):

@@ -87,7 +87,8 @@ class Layer(Case):
                         enumerate(commands.values()))
         output = self.mpirun(len(commands), EXEC, "sh", "-c",
                              f"case ${{PMIX_RANK:-$PMI_RANK}} in {cases}esac")
-        self.assertEqual(sorted(re.findall(r"passed (\S+?)(?=passed|\s)", output)), sorted(commands))
+        self.assertEqual(sorted(re.findall(r"passed (\S+?)(?=passed|\s)", output)),
+                         sorted(commands))
 
     @unsanitized
     def test_another_tool_keeps_working(self):
@@ -118,7 +119,8 @@ class Layer(Case):
     @unsanitized
     @unittest.skipIf(OPEN_MPI.startswith("6"), "Open MPI 6.0.0rc2 crashes under it, on stock too")
     def test_a_program_with_its_own_sanitizer(self):
-        output = self.mpirun(2, EXEC, self.compile(MPICC, self.plain_source(), "-fsanitize=address"),
+        sanitized = self.compile(MPICC, self.plain_source(), "-fsanitize=address")
+        output = self.mpirun(2, EXEC, sanitized,
                              options=ours(verbose=1), env={"ASAN_OPTIONS": "detect_leaks=0"})
         self.assertRegex(output, "via=preload")
         self.assertEqual(output.count("passed on 2"), 2)
@@ -130,7 +132,8 @@ class Layer(Case):
 
     def test_a_rank_without_the_layer_is_named(self):
         job = self.start([*self.launcher(3), "sh", "-c",
-                          'if [ "${PMIX_RANK:-$PMI_RANK}" = 2 ]; then exec "$@"; fi; exec "$0" "$@"',
+                          'if [ "${PMIX_RANK:-$PMI_RANK}" = 2 ]; then exec "$@"; fi; '
+                          'exec "$0" "$@"',
                           EXEC, program("blocking"), "world", "ranks="])
         self.await_output(job, "rank 2 seems to run without the preloaded layer")
 
