@@ -28,8 +28,7 @@ void cb_overdue_release(cb_overdue *search)
     free(search);
 }
 
-static cb_search_result report(const cb_overdue *search, const ls_findings *findings,
-                               bool in_thread)
+static cb_search_result report(const cb_overdue *search, const ls_findings *findings)
 {
     bool any_missing = findings->header.out_of_memory;
     for (int i = 0; i < findings->header.count; i++)
@@ -38,20 +37,21 @@ static cb_search_result report(const cb_overdue *search, const ls_findings *find
         return CB_NOBODY_IS_MISSING;
     char *text = cb_describe_missing(search->placement, search->ranks, search->size, findings);
     const char *state = search->question.kind == LS_ASK_PLACE_AT_ANY_COST ? "aborting"
-                        : in_thread && search->references == 1            ? "now over"
+                        : search->is_over                                 ? "now over"
                                                                           : "still waiting";
     cb_say("%s; %s\n%s", search->heading, state, text ? text : "  missing: unknown; out of memory");
     free(text);
     return CB_REPORTED;
 }
 
-static void search_and_report(cb_overdue *search, bool in_thread)
+static void search_and_report(cb_overdue *search)
 {
     ls_findings findings = LS_NO_FINDINGS;
-    ls_election election = ls_search_if_elected(search->placement, &search->question, search->ranks,
-                                                search->size, search->self, &findings);
+    ls_election election =
+        ls_search_if_elected(search->placement, &search->question, search->ranks, search->size,
+                             search->self, &search->is_over, &findings);
     if (election == LS_ELECTED)
-        search->result = report(search, &findings, in_thread);
+        search->result = report(search, &findings);
     else
         search->result = election == LS_TRY_LATER ? CB_TRY_LATER : CB_LEFT_TO_ANOTHER;
     ls_findings_free(&findings);
@@ -59,7 +59,7 @@ static void search_and_report(cb_overdue *search, bool in_thread)
 
 static void *search_in_thread(void *search)
 {
-    search_and_report(search, true);
+    search_and_report(search);
     cb_overdue_release(search);
     searches_under_way--;
     return NULL;
@@ -73,7 +73,7 @@ void cb_overdue_search(cb_overdue *search, bool aborting)
         return;
     search->references--;
     searches_under_way--;
-    search_and_report(search, false);
+    search_and_report(search);
 }
 
 void cb_overdue_finish_searches(void)

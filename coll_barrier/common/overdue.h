@@ -18,6 +18,7 @@ enum { CB_HEADING_SIZE = 256 };
 
 /* Its maker fills in all from the question on. */
 typedef struct {
+    atomic_bool is_over; /* the call has ended */
     atomic_int references;
     _Atomic cb_search_result result;
     ls_placement *placement;

@@ -58,8 +58,10 @@ void cb_timeout_end_in_full(cb_timeout *timeout, cb_timed_call *call)
 {
     if (call->has_stack)
         ls_watched_clear_stack(&timeout->watched);
-    if (call->search)
+    if (call->search) {
+        call->search->is_over = true;
         cb_overdue_release(call->search);
+    }
     *call = (cb_timed_call){0};
 }
 

@@ -35,6 +35,7 @@ void ls_watched_add(ls_watched *watched)
         if (each->barrier == watched->barrier && each->timeout > watched->timeout)
             each->timeout = watched->timeout;
     watched->searched.asker = LS_NOBODY;
+    watched->opened_at = ls_now();
     watched->previous = NULL;
     watched->next = all_watched;
     if (all_watched)
@@ -140,7 +141,8 @@ ls_answer ls_answer_to(const ls_placement *placement, const ls_question *questio
     if (entered && entered->searched.asker != LS_NOBODY &&
         same_episode(&entered->searched, question))
         answer.other_asker = entered->searched.asker;
-    else if (entered && wants_place)
+    /* A search that comes sooner is for an earlier barrier with the same id. */
+    else if (entered && wants_place && ls_now() - entered->opened_at >= entered->timeout / 4 * 3)
         entered->searched = *question;
     const ls_watched *known = entered ? entered : find_blocking_call();
     ls_stack stack = known && known->stack ? *known->stack : (ls_stack){0};

@@ -18,7 +18,7 @@ typedef struct ls_watched {
     ls_question searched; /* the first search for the latest episode that had one */
     ls_stack *stack;      /* while a long wait lasts */
     const char *call;     /* the blocking call that the stack is in, or NULL */
-    int64_t closed_at;
+    int64_t opened_at, closed_at;
     struct ls_watched *previous, *next;
 } ls_watched;
 

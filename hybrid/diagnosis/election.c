@@ -33,7 +33,8 @@ static void search_all(const ls_placement *placement, const ls_question *questio
 }
 
 ls_election ls_search_if_elected(const ls_placement *placement, const ls_question *question,
-                                 const int *ranks, int count, int self, ls_findings *findings)
+                                 const int *ranks, int count, int self,
+                                 const atomic_bool *called_off, ls_findings *findings)
 {
     int granted[MOST_ANCESTORS], grants = 0, other_asker = LS_NOBODY;
     ls_presence reply;
@@ -45,7 +46,7 @@ ls_election ls_search_if_elected(const ls_placement *placement, const ls_questio
             break;
     }
     ls_election result = other_asker != LS_NOBODY ? LS_REPORTED_BY_ANOTHER : LS_TRY_LATER;
-    if (reply != LS_ABSENT && other_asker == LS_NOBODY) {
+    if (reply != LS_ABSENT && other_asker == LS_NOBODY && !*called_off) {
         search_all(placement, question, ranks, count, findings);
         /* Without an answer from the root several may be searching now, and the lowest goes on. */
         int rival = findings->header.other_asker;

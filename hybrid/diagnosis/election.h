@@ -8,8 +8,10 @@
 
 typedef enum { LS_ELECTED, LS_TRY_LATER, LS_REPORTED_BY_ANOTHER } ls_election;
 
-/* Searches if elected. Ranks gives each member's rank in the placement, and self is our index. */
+/* Searches if elected. Ranks gives each member's rank in the placement, and self is our index.
+ * Once it is called off, a search that has not begun does not. */
 ls_election ls_search_if_elected(const ls_placement *placement, const ls_question *question,
-                                 const int *ranks, int count, int self, ls_findings *findings);
+                                 const int *ranks, int count, int self,
+                                 const atomic_bool *called_off, ls_findings *findings);
 
 #endif

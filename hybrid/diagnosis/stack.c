@@ -13,7 +13,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#define TIME_TO_SAMPLE (2 * LS_SECOND)
+/* A thread that yields to a busy one is seldom running when the kernel looks at its timers. */
+#define TIME_TO_SAMPLE (5 * LS_SECOND)
 #define LOOK_INTERVAL (5 * LS_MILLISECOND)
 enum { LOOKS_AT_A_BLOCKED_THREAD = 4, HANDLER_FRAMES = 2 };
 

@@ -11,6 +11,11 @@ TWO_COPIES = (mca(btl_vader_single_copy_mechanism="emulated") if OPEN_MPI.starts
               else mca(smsc="^cma"))
 
 
+def files_in_dev_shm():
+    """Less Open MPI's own, which other jobs on this machine may have."""
+    return {name for name in os.listdir("/dev/shm") if "_segment." not in name}
+
+
 class EarlierMessages(Case):
     def test_are_found_after_the_barrier(self):
         for ranks in (2, 5):
@@ -48,11 +53,11 @@ class Faults(Case):
 
     @only_ob1
     def test_nothing_stays_after_a_kill(self):
-        before = set(os.listdir("/dev/shm"))
+        before = files_in_dev_shm()
         output = self.mpirun(3, EXEC, program("faults"), "killed", options=OVER_TCP,
                              succeeds=False)
         self.assertIn("killing", output)
-        self.assertEqual(set(os.listdir("/dev/shm")) - before, set())
+        self.assertEqual(files_in_dev_shm() - before, set())
 
     @only_ob1
     def test_a_full_dev_shm_does_not_matter(self):
@@ -80,11 +85,11 @@ class Faults(Case):
     def test_ranks_in_containers_share_memory(self):
         container = ["unshare", "--user", "--map-root-user", "--pid", "--fork", "--mount-proc"]
         self.require(*container, "true")
-        before = set(os.listdir("/dev/shm"))
+        before = files_in_dev_shm()
         output = self.mpirun(3, *container, EXEC, program("blocking"), "world", "nodes=1 levels=1 "
                              "shm=tree", options=OVER_TCP)
         self.assertIn("passed", output)
-        self.assertEqual(set(os.listdir("/dev/shm")) - before, set())
+        self.assertEqual(files_in_dev_shm() - before, set())
 
     def test_many_communicators_and_their_reuse(self):
         self.scenario(2, "faults", "many_communicators", 20000 if OPEN_MPI else 2000)

@@ -3,7 +3,7 @@
 import os
 import re
 
-from harness import BUILD, SOURCE, Case, main
+from harness import BUILD, EXEC, ROUTE, SOURCE, Case, main, ours
 
 EXAMPLES = BUILD / "docs/examples"
 
@@ -41,6 +41,11 @@ class Examples(Case):
         for name, totals in (("threads", "0|3|15|42"), ("two_phase", "55|110|165")):
             output = self.run_command(EXAMPLES / f"example_{name}", env={"OMP_DYNAMIC": "true"})
             self.assertRegex(output, f"^total ({totals})\n$")
+
+    def test_fences(self):
+        output = self.mpirun(2, EXEC, EXAMPLES / "example_fences", options=ours(verbose=1))
+        self.assertIn("total heat 1000.000\n", output)
+        self.assertEqual("via=component" in output, ROUTE == "component")
 
     def test_aligned(self):
         self.assertRegex(self.mpirun(2, EXAMPLES / "example_aligned"), r"\d+ of 100 broadcasts")
