@@ -4,7 +4,7 @@ import json
 import re
 import socket
 
-from harness import BUILD, main, only_component, ours, read_csv
+from harness import BUILD, main, only_component, ours, read_csv, unsanitized
 from report_checks import HAS_LIBDW, ReportCase, named, site
 
 HOST = socket.gethostname().split(".")[0]
@@ -68,6 +68,7 @@ class Report(ReportCase):
         self.assert_said_once("absent/report.txt (No such file or directory)", output)
         self.assertLess(output.index("cannot write"), output.index("Lockstep barrier report"))
 
+    @unsanitized  # whose own log would exceed the limit
     def test_what_a_file_size_limit_keeps_out_goes_to_standard_error(self):
         path = self.scratch / "waits.csv"
         path.write_text("an earlier report")
