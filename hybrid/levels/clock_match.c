@@ -18,6 +18,23 @@ ls_clock_sample ls_clock_sample_of(int64_t sent, int64_t theirs, int64_t receive
     return (ls_clock_sample){middle, theirs - middle, half_trip + 1};
 }
 
+ls_clock_sample ls_clock_sample_average(const ls_clock_sample *trips, int count)
+{
+    ls_clock_sample fastest = trips[0];
+    for (int i = 1; i < count; i++)
+        fastest = trips[i].error < fastest.error ? trips[i] : fastest;
+    int64_t limit = fastest.error + fastest.error / 8, times = 0, offsets = 0, taken = 0;
+    for (int i = 0; i < count; i++) {
+        if (trips[i].error > limit)
+            continue;
+        times += trips[i].at - fastest.at;
+        offsets += trips[i].offset - fastest.offset;
+        taken++;
+    }
+    /* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): the fastest is always taken */
+    return (ls_clock_sample){fastest.at + times / taken, fastest.offset + offsets / taken, limit};
+}
+
 bool ls_clock_match_due(const ls_clock_match *match, int64_t now)
 {
     return match->count == 0 || now - match->samples[0].at >= match->interval;

@@ -2,9 +2,6 @@
 
 #include <stdlib.h>
 
-/* Only the fastest counts. The first ones may have to wait for the parent, or for a connection. */
-enum { ROUND_TRIPS = 16 };
-
 static void join_tree(ls_instant *agreement, const ls_peers *ranks)
 {
     int self = ls_peers_find(ranks, agreement->transport->rank);
@@ -87,18 +84,16 @@ static ls_outcome answer_child(ls_instant *agreement)
 
 static void end_trip(ls_instant *agreement)
 {
-    ls_clock_sample *fastest = &agreement->fastest_trip;
-    ls_clock_sample trip =
+    agreement->round_trips[agreement->trips++] =
         ls_clock_sample_of(agreement->asked, agreement->received.value, ls_now());
-    if (agreement->trips++ == 0 || trip.error < fastest->error)
-        *fastest = trip;
-    agreement->step = agreement->trips < ROUND_TRIPS ? LS_INSTANT_ASK_TIME : LS_INSTANT_REPORT;
+    agreement->step = agreement->trips < LS_ROUND_TRIPS ? LS_INSTANT_ASK_TIME : LS_INSTANT_REPORT;
     if (agreement->step == LS_INSTANT_ASK_TIME)
         return;
+    ls_clock_sample best = ls_clock_sample_average(agreement->round_trips, LS_ROUND_TRIPS);
     /* A node has one clock, unless the trip proves that a time namespace shifts it. */
-    if (agreement->parent_on_node && llabs(fastest->offset) <= fastest->error)
-        fastest->offset = 0;
-    ls_clock_match_add(&agreement->parents_clock, *fastest);
+    if (agreement->parent_on_node && llabs(best.offset) <= best.error)
+        best.offset = 0;
+    ls_clock_match_add(&agreement->parents_clock, best);
 }
 
 static ls_outcome take_step(ls_instant *agreement)

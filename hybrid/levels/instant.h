@@ -11,6 +11,9 @@
 #include "schedule/peers.h"
 #include "shm_layer/topology/shape.h"
 
+/* The first ones may have to wait for the parent, or for a connection. */
+enum { LS_ROUND_TRIPS = 32 };
+
 typedef struct {
     int64_t asks_time; /* 0 in a report */
     int64_t value;     /* a lateness on the way up, the sender's time on the way down */
@@ -41,7 +44,7 @@ typedef struct {
     int child;
     int trips;
     int64_t asked;
-    ls_clock_sample fastest_trip;
+    ls_clock_sample round_trips[LS_ROUND_TRIPS];
     ls_request sending, receiving;
     ls_instant_message sent, received;
     int64_t lateness;

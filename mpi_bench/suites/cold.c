@@ -6,16 +6,19 @@
 
 enum { WALKED_BYTES = 4 << 20, STRIDE = 64 };
 
+static void walk(void)
+{
+    static volatile char walked[WALKED_BYTES];
+    for (size_t at = 0; at < WALKED_BYTES; at += STRIDE)
+        walked[at]++;
+}
+
 /* The median time from the last arrival to the last departure. */
 static double time_cold(row *subject, int iterations)
 {
-    static volatile char *walked;
-    if (!walked)
-        walked = job_allocate(WALKED_BYTES, 1);
     int64_t(*stamps)[2] = job_allocate((size_t)iterations, sizeof *stamps);
     for (int i = 0; i < iterations; i++) {
-        for (size_t at = 0; at < WALKED_BYTES; at += STRIDE)
-            walked[at]++;
+        walk();
         int64_t arrival = now();
         subject->episode(subject, 0);
         stamps[i][1] = now();
@@ -39,5 +42,6 @@ void run_cold_suite(void)
         table_new("cold", "MPI_Barrier after walking 4 MB, from last arrival to last departure", 1);
     rows.time_batch = time_cold;
     add_barriers(&rows);
+    walk(); /* or the first row would be calibrated on page faults */
     table_run(&rows);
 }
