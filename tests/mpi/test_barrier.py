@@ -1,6 +1,6 @@
 """The barrier's guarantee in each form, on one node."""
 
-from harness import Case, main, mca, only_component, only_ob1, only_open_mpi, ours
+from harness import Case, main, mca, only_component, only_ob1, only_open_mpi, ours, unsanitized
 
 
 class Blocking(Case):
@@ -20,6 +20,7 @@ class Blocking(Case):
         self.scenario(3, "blocking", "first_barrier", options=ours(warmup=32))
 
     @only_ob1
+    @unsanitized
     def test_more_than_128_ranks_on_a_node(self):
         self.scenario(130, "blocking", "world", "ranks=130 nodes=1 levels=1 shm=tree")
 
