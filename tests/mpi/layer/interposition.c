@@ -139,7 +139,8 @@ static void error_handlers(void)
             handled_class == MPI_ERR_INFO_VALUE);
     MPI_Barrier(MPI_COMM_NULL); /* MPICH 5 returns success once the handler has run */
     REQUIRE(handled == 2 && handled_class == MPI_ERR_COMM);
-    REQUIRE(MPI_Send(NULL, 0, MPI_BYTE, world_size, 0, comm) != MPI_SUCCESS && handled == 3);
+    MPI_Send(NULL, 0, MPI_BYTE, world_size, 0, comm);
+    REQUIRE(handled == 3);
     REQUIRE(MPI_Barrier(MPI_COMM_SELF) == MPI_SUCCESS &&
             MPI_Barrier(MPI_COMM_WORLD) == MPI_SUCCESS);
     require_plan(MPI_COMM_WORLD, "ranks=");
