@@ -1,5 +1,6 @@
 #include "coll_barrier/common/job.h"
 
+#include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/overdue.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/report.h"
@@ -33,7 +34,7 @@ void cb_job_answer_searches(ls_placement *placement)
         continue;
 }
 
-void cb_job_finalize(const char *outranked_by)
+void cb_job_finalize(const ls_placement *placement, const char *outranked_by)
 {
     is_finalizing = ls_watchdog_is_running();
     if (is_finalizing) {
@@ -42,6 +43,8 @@ void cb_job_finalize(const char *outranked_by)
     }
     if (cb_parameters.report)
         cb_report_finish(outranked_by);
+    if (placement)
+        cb_wait_ahead_of_finalize(placement);
 }
 
 void cb_job_close(void)

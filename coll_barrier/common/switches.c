@@ -41,6 +41,16 @@ static bool is_fault_tolerant(bool under_open_mpi)
     return on;
 }
 
+bool cb_finalize_has_fence(void)
+{
+    if (!cb_is_under_open_mpi())
+        return false;
+    char *value = cb_mca_value("async_mpi_finalize");
+    bool asynchronous = is_on(value);
+    free(value);
+    return !asynchronous;
+}
+
 cb_off_reason cb_why_off(bool under_open_mpi)
 {
     char *list = under_open_mpi ? cb_mca_value("coll") : NULL;

@@ -1,5 +1,4 @@
-/* What turns Lockstep off, as seen from outside Open MPI: by the layer and by lockstep-exec
- * --check. */
+/* The MPI's settings that turn Lockstep off or bear on it, as seen from outside the MPI. */
 #ifndef CB_SWITCHES_H
 #define CB_SWITCHES_H
 
@@ -9,6 +8,9 @@ typedef enum { CB_NOT_OFF, CB_COLL_LIST, CB_PRIORITY, CB_FAULT_TOLERANCE } cb_of
 
 /* A build for the standard ABI only learns this as it runs. */
 bool cb_is_under_open_mpi(void);
+
+/* Whether MPI_Finalize is known to wait for all ranks in the launcher. */
+bool cb_finalize_has_fence(void);
 
 /* After the parameters have been read. */
 cb_off_reason cb_why_off(bool under_open_mpi);

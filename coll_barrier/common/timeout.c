@@ -1,5 +1,6 @@
 #include "coll_barrier/common/timeout.h"
 
+#include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/say.h"
 #include "hybrid/diagnosis/running_time.h"
 #include "hybrid/diagnosis/watchdog.h"
@@ -27,6 +28,7 @@ bool cb_timeout_update(cb_timeout **timeout, const cb_timed_barrier *barrier)
     }
     if (!*timeout && !(*timeout = calloc(1, sizeof **timeout)))
         return false;
+    cb_note_timeout_action(barrier->options);
     ls_watched *watched = &(*timeout)->watched;
     (*timeout)->barrier = *barrier;
     /* Without a watchdog this rank is silent to searches, but its barriers must go on. */

@@ -66,7 +66,7 @@ static int finalize(MPI_Comm self, int key, void *value, void *state)
     (void)self;
     (void)value;
     (void)state;
-    cb_job_finalize(cb_outranked_by);
+    cb_job_finalize(cb_groups_job_placement(), cb_outranked_by);
     cb_groups_stop_caching();
     return PMPI_Comm_free_keyval(&key);
 }

@@ -39,9 +39,9 @@ void cb_groups_answer_searches(void)
     cb_job_answer_searches(world->placement);
 }
 
-bool cb_groups_know_job(void)
+ls_placement *cb_groups_job_placement(void)
 {
-    return world != NULL;
+    return world ? world->placement : NULL;
 }
 
 int cb_world_rank_of(const void *context, int member)

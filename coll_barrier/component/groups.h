@@ -7,7 +7,7 @@
 
 /* Collective, in MPI_Init. */
 void cb_groups_learn_job(bool ranks_known_alike);
-bool cb_groups_know_job(void);
+ls_placement *cb_groups_job_placement(void); /* NULL unless it was learned */
 void cb_groups_answer_searches(void);
 
 /* A reference to the group of these ranks of the job. NULL when out of memory. */

@@ -54,7 +54,7 @@ static int enable(mca_coll_base_module_t *base, ompi_communicator_t *comm)
 {
     cb_module *module = (cb_module *)base;
     module->transport = cb_transport_fixed(comm);
-    module->in_job = cb_groups_know_job() && !OMPI_COMM_IS_DYNAMIC(comm);
+    module->in_job = cb_groups_job_placement() && !OMPI_COMM_IS_DYNAMIC(comm);
     module->followed_keys =
         cb_info_follow_from_the_start(comm, comm == MPI_COMM_WORLD || *cb_outranked_by);
     cb_barrier_open(&module->comm.barrier, module, &module->transport.base);

@@ -69,8 +69,8 @@ static bool ends_with_world;
 static int end_world(MPI_Comm self, int key, void *value, void *state)
 {
     (void)self, (void)value, (void)state;
-    cb_job_finalize("");
     cb_scope *scope = cb_scope_of(cb_handle_of(MPI_COMM_WORLD));
+    cb_job_finalize(scope ? scope->placement : NULL, "");
     if (scope && cb_parameters.options.values.timeout)
         cb_job_answer_searches(scope->placement);
     if (scope)

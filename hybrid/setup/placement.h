@@ -20,6 +20,7 @@ typedef struct {
     uint16_t port;
     ls_locality locality;
     ls_word localities_state; /* in the leader's record only */
+    atomic_bool is_finalizing;
 } ls_local_rank;
 
 /* Room for the search for absent ranks. */

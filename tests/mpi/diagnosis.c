@@ -44,11 +44,16 @@ static void absent_in_another_barrier(void)
     MPI_Comm_free(&pair);
 }
 
-static void never_comes(void)
+static void set_world_keys(const char *keys)
 {
-    MPI_Info info = info_with(arguments[0]);
+    MPI_Info info = info_with(keys);
     MPI_Comm_set_info(MPI_COMM_WORLD, info);
     MPI_Info_free(&info);
+}
+
+static void never_comes(void)
+{
+    set_world_keys(arguments[0]);
     if (world_rank == 1)
         pause();
     MPI_Barrier(MPI_COMM_WORLD);
@@ -118,9 +123,28 @@ static void suspended(void)
 
 static void finalizes_early(void)
 {
+    set_world_keys(arguments[0]);
     MPI_Barrier(MPI_COMM_WORLD);
     if (world_rank != 1)
         MPI_Barrier(MPI_COMM_WORLD);
+}
+
+static atomic_int *has_finalized;
+
+static void note_finalized(void)
+{
+    *has_finalized = 1;
+}
+
+/* Only an MPI_Finalize that waits for nobody allows this. */
+static void finalizes_alone(void)
+{
+    has_finalized = share(MPI_COMM_WORLD, sizeof *has_finalized);
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+    atexit(note_finalized);
+    while (world_rank != 0 && !*has_finalized)
+        dawdle();
 }
 
 /* The arguments are the log, the absent ranks, and how many more descriptors each rank may open. */
@@ -150,6 +174,7 @@ int main(int argc, char **argv)
         {"absent_from_a_request", absent_from_a_request, 0},
         {"suspended", suspended, 0},
         {"finalizes_early", finalizes_early, 0},
+        {"finalizes_alone", finalizes_alone, 0},
         {"few_descriptors", few_descriptors, 0},
         {"absent_in_another_barrier", absent_in_another_barrier, 0},
         {"never_comes", never_comes, 0}};

@@ -4,10 +4,14 @@ import re
 import socket
 import unittest
 
-from harness import EXEC, Case, main, only_component, ours, program, unsanitized
+from harness import (EXEC, OPEN_MPI, Case, main, mca, only_component, only_ob1, ours, program,
+                     unsanitized)
 from places import HAS_LIBDW, Places, line_of
 
 HOST = socket.gethostname().split(".")[0]
+# Info keys and parameters.
+ABORTING = (("", ours(timeout=0.2, timeout_action="abort")),
+            ("timeout=0.2 timeout_action=abort", []))
 
 
 class Timeouts(Case):
@@ -38,8 +42,7 @@ class Timeouts(Case):
                          [("MPI_COMM_WORLD", "ranks 1-2"), ("pair", "rank 0")])
 
     def test_abort_ends_the_job(self):
-        for keys, options in (("", ours(timeout=0.2, timeout_action="abort")),
-                              ("timeout=0.2 timeout_action=abort", [])):
+        for keys, options in ABORTING:
             output = self.mpirun(3, EXEC, program("diagnosis"), "never_comes", keys,
                                  options=options, succeeds=False)
             self.assert_said_once(f"aborting\n  missing: rank 1 ({HOST})", output)
@@ -53,9 +56,20 @@ class Timeouts(Case):
         self.assertNotIn("missing:", output)
 
     def test_a_rank_that_has_gone_on_to_finalize(self):
-        output = self.mpirun(3, EXEC, program("diagnosis"), "finalizes_early", succeeds=False,
-                             options=ours(timeout=0.3, timeout_action="abort"))
-        self.assertRegex(output, r"rank 1 \(.*\): in MPI_Finalize, from ")
+        for keys, options in ABORTING:
+            output = self.mpirun(3, EXEC, program("diagnosis"), "finalizes_early", keys,
+                                 options=options, succeeds=False,
+                                 env={"PMIX_MCA_pmix_server_fence_verbose": "2"})
+            self.assertRegex(output, r"rank 1 \(.*\): in MPI_Finalize, from ")
+            if OPEN_MPI:
+                # mpirun may hang if it is left with a fence that only some ranks have entered.
+                self.assertIn("recvd FENCE", output)
+                self.assertEqual(output.count("recvd FENCE") % 3, 0, output)
+
+    @only_ob1
+    def test_an_asynchronous_finalize_stays_so(self):
+        self.scenario(2, "diagnosis", "finalizes_alone",
+                      options=ours(timeout=60, timeout_action="abort") + mca(async_mpi_finalize=1))
 
 
 @only_component
