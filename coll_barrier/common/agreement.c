@@ -10,6 +10,7 @@ struct cb_slot_head {
     ls_word arrived;
     ls_word concluded; /* the leader has put the result of all nodes in the proposal */
     cb_proposal proposal;
+    ls_try_word renewal;
 };
 
 _Static_assert(sizeof(struct cb_slot_head) <= LS_SLOT_HEAD_BYTES, "the head must fit");
@@ -128,6 +129,11 @@ ls_outcome cb_agreement_poll(cb_agreement *agreement)
             return state;
     }
     return LS_DONE;
+}
+
+ls_try_word *cb_agreement_renewal(void *head)
+{
+    return &((struct cb_slot_head *)head)->renewal;
 }
 
 static const char *name_of(int vote)

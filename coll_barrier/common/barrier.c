@@ -26,6 +26,7 @@ void cb_barrier_reset(cb_barrier *barrier)
         free(barrier->agreement);
     barrier->agreement = NULL;
     barrier->team = NULL;
+    barrier->has_cached_team = false;
     barrier->phase = CB_NEW;
     barrier->flushing_calls = barrier->arrived_calls = 0;
 }
@@ -96,7 +97,7 @@ static bool update_timeout(cb_barrier *barrier)
                               .transport = barrier->transport,
                               .options = &barrier->options.values,
                               .calls = &barrier->calls,
-                              .group = barrier->group,
+                              .placement = barrier->group ? barrier->group->placement : NULL,
                               .has_own_placement = barrier->has_own_placement,
                               .id = barrier->id};
     return (!barrier->timeout && !timed.options->timeout) ||

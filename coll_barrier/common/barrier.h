@@ -36,6 +36,7 @@ typedef struct {
     ls_group *group;
     ls_setup *setup; /* while it learns a placement of its own */
     bool has_own_placement;
+    bool has_cached_team;
     ls_slot slot;
     bool has_identity;
     cb_identity identity;    /* until then, our proposal */

@@ -1,6 +1,7 @@
 #include "coll_barrier/common/blocking.h"
 
 #include "coll_barrier/common/say.h"
+#include "coll_barrier/common/team_cache.h"
 #include "hybrid/diagnosis/running_time.h"
 
 #include <stdlib.h>
@@ -95,6 +96,9 @@ static ls_outcome pass(cb_comm *comm, int64_t *waited)
 {
     cb_barrier *barrier = &comm->barrier;
     if (barrier->phase != CB_AGREED || !barrier->team) {
+        if (barrier->calls == 1 && barrier->phase == CB_NEW &&
+            cb_barrier_find_group(barrier) == LS_DONE)
+            cb_team_cache_take(barrier);
         cb_barrier_start(barrier);
         return wait_alone(comm, poll_agreement, waited);
     }

@@ -3,6 +3,7 @@
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/records.h"
 #include "coll_barrier/common/say.h"
+#include "coll_barrier/common/team_cache.h"
 
 #include <pthread.h>
 
@@ -54,6 +55,7 @@ void cb_comm_close(cb_comm *comm)
             cb_records_enter(&comm->barrier, &comm->statistics, true);
         withdraw(comm);
     }
+    cb_team_cache_put(&comm->barrier);
     cb_barrier_close(&comm->barrier);
 }
 
@@ -93,8 +95,9 @@ void cb_comm_announce(cb_comm *comm)
     if (cb_comm_plan_is_final(comm) || barrier->phase == CB_NEW || !barrier->team)
         return;
     bool shm = barrier->team->levels.plan.shm;
+    bool tell_origin = barrier->has_cached_team && cb_parameters.verbose > 1;
     if (!comm->announced || !shm)
-        publish_plan(comm, barrier, "");
+        publish_plan(comm, barrier, tell_origin ? " (from a freed communicator)" : "");
     comm->announced = true;
     comm->may_lose_shm = shm && barrier->phase == CB_AGREEING;
 }

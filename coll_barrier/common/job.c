@@ -4,6 +4,7 @@
 #include "coll_barrier/common/overdue.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/report.h"
+#include "coll_barrier/common/team_cache.h"
 #include "hybrid/diagnosis/answers.h"
 #include "hybrid/diagnosis/watchdog.h"
 
@@ -58,4 +59,5 @@ void cb_job_close(void)
         ls_watched_remove(&finalizing);
     is_finalizing = false;
     cb_report_close();
+    cb_team_cache_clear();
 }

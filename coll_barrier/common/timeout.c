@@ -32,8 +32,8 @@ bool cb_timeout_update(cb_timeout **timeout, const cb_timed_barrier *barrier)
     ls_watched *watched = &(*timeout)->watched;
     (*timeout)->barrier = *barrier;
     /* Without a watchdog this rank is silent to searches, but its barriers must go on. */
-    if (barrier->group && !watched->placement && ls_watchdog_attend(barrier->group->placement)) {
-        *watched = (ls_watched){.placement = barrier->group->placement,
+    if (barrier->placement && !watched->placement && ls_watchdog_attend(barrier->placement)) {
+        *watched = (ls_watched){.placement = barrier->placement,
                                 .barrier = barrier->id,
                                 .has_arrived = has_arrived,
                                 .owner = barrier->calls,
@@ -51,7 +51,7 @@ void cb_timeout_close(cb_timeout *timeout)
     cb_timeout_end(timeout, CB_NONBLOCKING);
     if (timeout->watched.placement) {
         ls_watched_remove(&timeout->watched);
-        ls_watchdog_leave(timeout->barrier.group->placement);
+        ls_watchdog_leave(timeout->barrier.placement);
     }
     free(timeout);
 }
@@ -89,7 +89,7 @@ static cb_overdue *new_search(const cb_timeout *timeout, cb_form form, int64_t e
                               int64_t waited)
 {
     const cb_timed_barrier *barrier = &timeout->barrier;
-    ls_placement *placement = barrier->group->placement;
+    ls_placement *placement = barrier->placement;
     cb_overdue *search = cb_overdue_new(placement, barrier->transport->size);
     if (!search)
         return NULL;

@@ -12,7 +12,7 @@ typedef struct {
     const ls_transport *transport;
     const ls_options *options;
     const _Atomic int64_t *calls;
-    ls_group *group; /* NULL while a placement of its own is being learned */
+    ls_placement *placement; /* NULL while one of its own is being learned */
     bool has_own_placement;
     uint64_t id;
 } cb_timed_barrier;

@@ -8,8 +8,11 @@ static bool mentions_us(opal_info_t *info)
 {
     opal_info_entry_t *entry;
     OPAL_LIST_FOREACH(entry, &info->super, opal_info_entry_t)
-    if (strstr(CB_OMPI_KEY_OF(entry), "coll_barrier_"))
-        return true;
+    {
+        const char *key = cb_ompi_key_of(entry);
+        if (*key == *CB_PREFIX && strncmp(key, CB_PREFIX, sizeof CB_PREFIX - 1) == 0)
+            return true;
+    }
     return false;
 }
 
@@ -85,7 +88,7 @@ void cb_info_show(ompi_communicator_t *comm, const char *key, const char *value)
     if (!comm->super.s_info)
         comm->super.s_info = OBJ_NEW(opal_info_t);
     opal_info_set(comm->super.s_info, key, value);
-    /* 5.0 shows only the keys that something has read. */
     char read_back[2];
-    cb_ompi_info_get(comm->super.s_info, key, read_back, sizeof read_back);
+    if (CB_OMPI_HIDES_UNREAD_KEYS)
+        cb_ompi_info_get(comm->super.s_info, key, read_back, sizeof read_back);
 }

@@ -10,7 +10,6 @@ extern bool ompi_mpi_yield_when_idle; /* which no header declares */
 typedef mca_coll_base_component_2_0_0_t cb_ompi_component;
 typedef char cb_ompi_text;
 #define CB_OMPI_COLL_VERSION MCA_COLL_BASE_VERSION_2_0_0
-#define CB_OMPI_KEY_OF(info_entry) ((info_entry)->ie_key)
 #define CB_OMPI_NO_COPY                                                                            \
     ((MPI_Comm_internal_copy_attr_function *)(void (*)(void))MPI_COMM_NULL_COPY_FN)
 #define CB_OMPI_MODEX(name) OPAL_PMIX_##name
@@ -20,6 +19,13 @@ typedef char cb_ompi_text;
 
 /* MPI_Comm_set_info files a key that nobody follows under a prefix, if it then still fits. */
 #define CB_OMPI_DROPS_LONG_KEYS true
+#define CB_OMPI_HIDES_UNREAD_KEYS false
+
+static inline const char *cb_ompi_key_of(const opal_info_entry_t *entry)
+{
+    size_t prefix = sizeof OPAL_INFO_SAVE_PREFIX - 1;
+    return entry->ie_key + (memcmp(entry->ie_key, OPAL_INFO_SAVE_PREFIX, prefix) ? 0 : prefix);
+}
 
 static inline bool cb_ompi_info_get(opal_info_t *info, const char *key, char *value, size_t size)
 {

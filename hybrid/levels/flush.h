@@ -43,12 +43,21 @@ void ls_flush_close(ls_flush *flush);
 
 void ls_flush_tell_peers(ls_flush *flush);
 
-/* Before each arrival. Never blocks, and drives no progress. */
+/* Before each arrival: begins the call and returns true if there is nothing to tell. */
+static inline bool ls_flush_begin_at_once(ls_flush *flush)
+{
+    bool idle = flush->sends_seen == atomic_load_explicit(&ls_sends_counted, memory_order_relaxed);
+    flush->calls_begun += idle;
+    return idle;
+}
+
+/* The same in full. Never blocks, and drives no progress. */
 static inline void ls_flush_begin(ls_flush *flush)
 {
+    if (ls_flush_begin_at_once(flush))
+        return;
     flush->calls_begun++;
-    if (flush->sends_seen != atomic_load_explicit(&ls_sends_counted, memory_order_relaxed))
-        ls_flush_tell_peers(flush);
+    ls_flush_tell_peers(flush);
 }
 
 /* After each episode, in their order: ends the call and returns true if there is nothing to do.

@@ -27,7 +27,8 @@ if(NOT LOCKSTEP_TOOLS)
     return()
 endif()
 
-mpi_programs(blocking nonblocking faults features diagnosis random_mix sessions traffic)
+mpi_programs(blocking nonblocking faults features diagnosis random_mix sessions short_lived
+             traffic)
 foreach(name barrier faults features selection timeouts)
     driver_test(mpi ${name} BY_LAYER)
 endforeach()

@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from harness import EXEC, OPEN_MPI, Case, main, mca, only_ob1, ours, program
+from harness import EXEC, OPEN_MPI, SANITIZED, Case, main, mca, only_ob1, ours, program
 
 OVER_TCP = mca(btl="self,tcp")
 # Without single copy, large sends and RMA need their target's progress.
@@ -28,6 +28,21 @@ class EarlierMessages(Case):
     def test_go_out_when_their_sender_comes_last(self):
         for ranks in (2, 10):
             self.scenario(ranks, "traffic", "queued_sends_go_out")
+
+
+class ShortLivedCommunicators(Case):
+    def test_each_may_take_over_the_last_ones_team(self):
+        output = self.scenario(2, "short_lived", "one_after_another", options=ours(verbose=2))
+        # That takes two ranks that run side by side, which only Open MPI binds them to do.
+        if OPEN_MPI and not SANITIZED and "wait=auto(spin)" in output:
+            self.assertIn("(from a freed communicator)", output)
+
+    def test_in_two_threads(self):
+        self.scenario(2, "short_lived", "in_two_threads")
+
+    def test_disagreement_is_still_found(self):
+        output = self.scenario(2, "short_lived", "disagreement_is_still_found")
+        self.assertEqual(output.count("disagree on coll_barrier_radix"), 10)
 
 
 class Faults(Case):
