@@ -37,6 +37,15 @@ enum { LS_FEW_PARTICIPANTS = 8, LS_ARRIVAL_BYTES = LS_FEW_PARTICIPANTS * sizeof(
 void ls_level_format(void *memory, const ls_level_layout *layout);
 ls_level ls_level_open(void *memory, const ls_level_layout *layout);
 
+/* Eight bytes that no protocol uses, and that travel with the arrivals if participants are few.
+ * Those of sequence 0 are the flush's. */
+static inline void *ls_level_spare_word(const ls_level *level, int sequence)
+{
+    bool few = level->layout.participants <= LS_FEW_PARTICIPANTS;
+    char *line = few ? level->protocol_memory[sequence] : (void *)level->releases[sequence];
+    return line + LS_ARRIVAL_BYTES;
+}
+
 static inline bool ls_level_used(const ls_level *level)
 {
     return level->layout.participants > 0;

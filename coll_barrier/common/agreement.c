@@ -10,7 +10,6 @@ struct cb_slot_head {
     ls_word arrived;
     ls_word concluded; /* the leader has put the result of all nodes in the proposal */
     cb_proposal proposal;
-    ls_try_word renewal;
 };
 
 _Static_assert(sizeof(struct cb_slot_head) <= LS_SLOT_HEAD_BYTES, "the head must fit");
@@ -129,11 +128,6 @@ ls_outcome cb_agreement_poll(cb_agreement *agreement)
             return state;
     }
     return LS_DONE;
-}
-
-ls_try_word *cb_agreement_renewal(void *head)
-{
-    return &((struct cb_slot_head *)head)->renewal;
 }
 
 static const char *name_of(int vote)

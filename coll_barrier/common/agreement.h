@@ -6,7 +6,6 @@
 
 #include "coll_barrier/common/front.h"
 #include "hybrid/setup/exchange.h"
-#include "shm_layer/try_barrier.h"
 
 /* What names a communicator in the report, from its rank 0. */
 typedef struct {
@@ -46,9 +45,6 @@ void cb_agreement_join(void *head, bool first, void *agreement);
 void cb_agreement_arrive(cb_agreement *agreement);
 
 ls_outcome cb_agreement_poll(cb_agreement *agreement);
-
-/* Where the ranks confirm, for a later communicator, that what they agreed in this slot holds. */
-ls_try_word *cb_agreement_renewal(void *head);
 
 /* Once it is done: MPI_SUCCESS, or the same error on every rank, one of which says why. */
 int cb_agreement_conclude(const cb_agreement *agreement, const cb_handle *handle,

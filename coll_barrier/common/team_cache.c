@@ -2,6 +2,7 @@
 
 #include "coll_barrier/common/parameters.h"
 #include "shm_layer/clock.h"
+#include "shm_layer/try_barrier.h"
 
 #include <pthread.h>
 
@@ -84,10 +85,9 @@ void cb_team_cache_take(cb_barrier *barrier)
     pthread_mutex_unlock(&cache_lock);
     if (!found)
         return;
-    ls_try_word *renewal = cb_agreement_renewal(taken.slot.head);
-    ls_prefetch_to_write(renewal);
-    /* Arriving ahead saves two line transfers. It is harmless in a slot that all then give up, but
-     * news of our sends would be lost there. */
+    ls_try_word *renewal = ls_level_spare_word(&taken.team->levels.node, CB_SEQUENCE_NONBLOCKING);
+    /* An arrival ahead travels in the same line. It is harmless in a slot that all then give up,
+     * but news of our sends would be lost there. */
     bool ahead = ls_flush_begin_at_once(&taken.flush);
     if (ahead)
         ls_sequence_arrive(&ls_team_member(taken.team, 0)->sequences[CB_SEQUENCE_NONBLOCKING]);

@@ -11,16 +11,6 @@ size_t ls_whole_lines(size_t bytes);
 /* Zeroed memory that shares no line with anything else. Release it with free. */
 void *ls_allocate_lines(size_t bytes);
 
-/* Lets a line's transfer overlap with others. For x86 the builtin would fetch it only to read. */
-static inline void ls_prefetch_to_write(const volatile void *address)
-{
-#if defined(__x86_64__)
-    __asm__ volatile("prefetchw (%0)" : : "r"(address));
-#else
-    __builtin_prefetch((const void *)address, 1);
-#endif
-}
-
 /* Tells the core that this is a polling loop. */
 static inline void ls_relax(void)
 {
