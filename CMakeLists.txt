@@ -36,6 +36,7 @@ if(LOCKSTEP_TOP_LEVEL)
     include(Packaging)
     if(BUILD_TESTING)
         enable_testing()
+        set(CMAKE_BUILD_WITH_INSTALL_RPATH OFF) # these are not installed
         add_subdirectory(tests)
         add_subdirectory(docs/examples)
     endif()

@@ -24,3 +24,5 @@ set(LOCKSTEP_LIB_DIR "${PROJECT_BINARY_DIR}/lib")
 # The installed tree can be moved, and keeps finding the MPI that it was built with.
 set(CMAKE_INSTALL_RPATH "$ORIGIN/../lib")
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
+# CMake would pad the build tree's paths with empty entries, which name the working directory.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)

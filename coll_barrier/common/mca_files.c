@@ -4,11 +4,12 @@
 
 #include <errno.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { LARGEST_FILE = 1 << 20 };
+enum { SMALL_FILE = 1 << 12, LARGEST_FILE = 1 << 20 };
 
 static char *next_word(char **rest)
 {
@@ -51,61 +52,91 @@ static char *plain_text(char *text, size_t length)
     return text + strspn(text, "\xef\xbb\xbf\xfe\xff");
 }
 
+/* Returns 0 or an errno value. The text has room for a zero at its end. */
+static int read_whole(FILE *file, char **text, size_t *length)
+{
+    for (size_t room = SMALL_FILE; room <= LARGEST_FILE; room *= 4) {
+        char *larger = realloc(*text, room);
+        if (!larger)
+            return ENOMEM;
+        *text = larger;
+        *length += fread(*text + *length, 1, room - *length, file);
+        if (*length < room)
+            return ferror(file) ? errno : 0;
+    }
+    return EFBIG;
+}
+
 bool cb_read_mca_file(const char *path, cb_mca_visitor *visit, void *context)
 {
     FILE *file = fopen(path, "re");
-    char *text = file ? malloc(LARGEST_FILE + 1) : NULL;
-    size_t length = text ? fread(text, 1, LARGEST_FILE, file) : 0;
-    int error = !text || ferror(file) ? errno : length == LARGEST_FILE ? EFBIG : 0;
+    if (!file)
+        return false;
+    char *text = NULL;
+    size_t length = 0;
+    int error = read_whole(file, &text, &length);
+    fclose(file);
     for (char *rest = text && !error ? plain_text(text, length) : NULL, *line;
          (line = strsep(&rest, "\r\n"));)
         visit_line(ls_trim(line), visit, context);
-    if (file)
-        fclose(file);
     free(text);
     errno = error;
     return !error;
 }
 
-static void read_listed(const char *names, cb_mca_visitor *visit, void *context)
+/* The files are read once, since every rank may have to fetch them from a file server. */
+static cb_mca_setting *settings;
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): other visitors change the value */
+static void append_setting(const char *name, char *value, void *context)
+{
+    cb_mca_setting ***end = context;
+    size_t name_size = strlen(name) + 1, value_size = strlen(value) + 1;
+    cb_mca_setting *added = malloc(sizeof *added + name_size + value_size);
+    if (!added)
+        return;
+    char *text = (char *)(added + 1);
+    *added = (cb_mca_setting){memcpy(text, name, name_size),
+                              memcpy(text + name_size, value, value_size), NULL};
+    **end = added;
+    *end = &added->next;
+}
+
+static void read_listed(const char *names, cb_mca_setting ***end)
 {
     char *copy = names ? strdup(names) : NULL;
     for (char *rest = copy, *name; (name = strsep(&rest, ",:"));)
-        cb_read_mca_file(name, visit, context);
+        cb_read_mca_file(name, append_setting, end);
     free(copy);
 }
 
-void cb_read_mca_files(cb_mca_visitor *visit, void *context)
+static void read_settings(void)
 {
     char usual[2 * PATH_MAX];
     const char *chosen = getenv("OMPI_MCA_mca_base_param_files"), *home = getenv("HOME");
     snprintf(usual, sizeof usual, "%s/.openmpi/mca-params.conf,%s/openmpi-mca-params.conf",
              home ? home : "", OPEN_MPI_SYSCONFDIR);
-    read_listed(getenv("OMPI_MCA_mca_base_envar_file_prefix"), visit, context);
-    read_listed(getenv("OMPI_MCA_mca_base_param_file_prefix"), visit, context);
-    read_listed(chosen ? chosen : usual, visit, context);
+    cb_mca_setting **end = &settings;
+    read_listed(getenv("OMPI_MCA_mca_base_envar_file_prefix"), &end);
+    read_listed(getenv("OMPI_MCA_mca_base_param_file_prefix"), &end);
+    read_listed(chosen ? chosen : usual, &end);
 }
 
-typedef struct {
-    const char *name;
-    char *value;
-} lookup;
-
-/* NOLINTNEXTLINE(readability-non-const-parameter): other visitors change the value */
-static void keep_first(const char *name, char *value, void *context)
+const cb_mca_setting *cb_mca_file_settings(void)
 {
-    lookup *wanted = context;
-    if (!wanted->value && strcmp(name, wanted->name) == 0)
-        wanted->value = strdup(value);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, read_settings);
+    return settings;
 }
 
 char *cb_mca_value(const char *name)
 {
     char variable[128];
     snprintf(variable, sizeof variable, "OMPI_MCA_%s", name);
-    const char *given = getenv(variable);
-    lookup wanted = {name, given ? strdup(given) : NULL};
-    if (!given)
-        cb_read_mca_files(keep_first, &wanted);
-    return wanted.value;
+    const char *value = getenv(variable);
+    for (const cb_mca_setting *each = value ? NULL : cb_mca_file_settings(); each && !value;
+         each = each->next)
+        if (strcmp(each->name, name) == 0)
+            value = each->value;
+    return value ? strdup(value) : NULL;
 }

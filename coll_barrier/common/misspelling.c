@@ -61,11 +61,8 @@ static void check(const char *name, bool as_variable)
         cb_say("%s is not known and has no effect. Did you mean %s%s?", name, prefix, nearest);
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): other visitors change the value */
-static void check_in_file(const char *name, char *value, void *context)
+static void check_in_file(const char *name)
 {
-    (void)value;
-    (void)context;
     char variable[2 * NAME_SIZE];
     snprintf(variable, sizeof variable, "OMPI_MCA_%s", name);
     /* Some launchers copy the files into the environment, which has been checked. */
@@ -84,6 +81,7 @@ void cb_warn_of_misspellings(bool under_open_mpi)
         else
             check(name, true);
     }
-    if (under_open_mpi)
-        cb_read_mca_files(check_in_file, NULL);
+    for (const cb_mca_setting *each = under_open_mpi ? cb_mca_file_settings() : NULL; each;
+         each = each->next)
+        check_in_file(each->name);
 }

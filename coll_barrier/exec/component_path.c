@@ -12,18 +12,13 @@
 #define VARIABLE "OMPI_MCA_" PARAMETER
 
 /* Open MPI stops reading the path at the first folder that it cannot open. */
-static void append_usable(FILE *path, char *entries)
+static void append_usable(FILE *path, const char *entries)
 {
-    for (const char *entry; (entry = strsep(&entries, ":"));)
+    char *copy = entries ? strdup(entries) : NULL;
+    for (char *rest = copy, *entry; (entry = strsep(&rest, ":"));)
         if (access(entry, R_OK | X_OK) == 0)
             fprintf(path, "%s:", entry);
-}
-
-/* The variable that we set hides the parameter files, so their entries must be carried over. */
-static void append_from_file(const char *name, char *value, void *path)
-{
-    if (strcmp(name, PARAMETER) == 0)
-        append_usable(path, value);
+    free(copy);
 }
 
 int cb_prepend_to_component_path(const char *folder)
@@ -34,11 +29,11 @@ int cb_prepend_to_component_path(const char *folder)
     if (!path)
         return errno;
     fprintf(path, "%s:", folder);
-    const char *inherited = getenv(VARIABLE);
-    char *copy = inherited ? strdup(inherited) : NULL;
-    append_usable(path, copy);
-    free(copy);
-    cb_read_mca_files(append_from_file, path);
+    append_usable(path, getenv(VARIABLE));
+    /* The variable that we set hides the parameter files, so their entries must be carried over. */
+    for (const cb_mca_setting *each = cb_mca_file_settings(); each; each = each->next)
+        if (strcmp(each->name, PARAMETER) == 0)
+            append_usable(path, each->value);
     fputs("SYSTEM_DEFAULT:USER_DEFAULT", path);
     int error = fclose(path) || setenv(VARIABLE, text, 1) ? errno : 0;
     free(text);

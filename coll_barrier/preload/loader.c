@@ -152,7 +152,9 @@ static bool find_mpi(void)
         own = own || !local ? own : dlsym(local, name);
         next = next || !local ? next : dlsym(local, name + 1);
         real[call] = (cb_function)own;
-        has_tool[call] = next && module_of(next).dli_fbase != module_of(own).dli_fbase;
+        /* Most MPIs give both names one address, and finding its module is slow. */
+        has_tool[call] =
+            next && next != own && module_of(next).dli_fbase != module_of(own).dli_fbase;
         bool starts = call == CB_CALL_Init || call == CB_CALL_Init_thread;
         cb_mpi_targets[call] = starts && own && !has_tool[call] ? NULL : (cb_function)next;
         cb_pmpi_targets[call] = starts ? NULL : real[call];
