@@ -74,8 +74,9 @@ void cb_warn_of_misspellings(bool under_open_mpi)
 {
     static const char mca[] = "OMPI_MCA_";
     for (char **entry = environ; *entry; entry++) {
-        char name[2 * NAME_SIZE];
-        snprintf(name, sizeof name, "%.*s", (int)strcspn(*entry, "="), *entry);
+        char name[2 * NAME_SIZE] = "";
+        size_t length = strcspn(*entry, "=");
+        memcpy(name, *entry, length < sizeof name ? length : sizeof name - 1);
         if (under_open_mpi && strncmp(name, mca, strlen(mca)) == 0)
             check(name + strlen(mca), false);
         else

@@ -6,6 +6,7 @@
 #include "shm_layer/topology/cache_line.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -53,13 +54,14 @@ static uint32_t kernel;
 /* At load, because later the program may have no descriptor to spare. */
 __attribute__((constructor)) static void read_boot_id(void)
 {
-    char boot_id[40] = "";
-    FILE *file = fopen("/proc/sys/kernel/random/boot_id", "re");
-    if (!file)
+    char boot_id[40];
+    int file = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
+    if (file < 0)
         return;
-    if (fgets(boot_id, sizeof boot_id, file))
-        kernel = (uint32_t)ls_hash(LS_HASH_START, boot_id, strlen(boot_id));
-    fclose(file);
+    ssize_t length = read(file, boot_id, sizeof boot_id);
+    if (length > 0)
+        kernel = (uint32_t)ls_hash(LS_HASH_START, boot_id, (size_t)length);
+    close(file);
 }
 
 /* The two channels take turns, so that no reduction can meet the next one's messages. */

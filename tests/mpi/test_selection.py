@@ -3,7 +3,7 @@
 import re
 import shutil
 
-from harness import EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_open_mpi, ours, program
+from harness import BUILD, EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_open_mpi, ours, program
 
 ALGORITHMS = "auto, centralized, tournament, dissemination, butterfly, tree"
 WORLD = [program("blocking"), "world", "ranks="]
@@ -103,6 +103,11 @@ class Command(Case):
                              ([EXEC, "--via", "air", "true"], '"air"; it must be auto, component'),
                              ([EXEC, "--via"], "--via needs a route")):
             self.assertIn(cause, self.run_command(*words, succeeds=False))
+
+    def test_no_library_is_sought_in_the_working_directory(self):
+        for path in (EXEC, *BUILD.glob("lib/**/*.so")):
+            headers = self.run_command("objdump", "-p", path)
+            self.assertNotIn("", re.search(r"R(?:UN)?PATH +(.*)", headers)[1].split(":"), path)
 
     def test_check_says_on_or_why_not(self):
         output = self.mpirun(2, EXEC, "--check")
