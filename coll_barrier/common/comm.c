@@ -8,25 +8,20 @@
 #include <pthread.h>
 
 static pthread_mutex_t enrolled_lock = PTHREAD_MUTEX_INITIALIZER;
-static cb_comm *enrolled;
+static LIST_HEAD(, cb_comm) enrolled;
 
 static void enroll(cb_comm *comm)
 {
     pthread_mutex_lock(&enrolled_lock);
     comm->enrolled = true;
-    comm->next = enrolled;
-    if (enrolled)
-        enrolled->previous = comm;
-    enrolled = comm;
+    LIST_INSERT_HEAD(&enrolled, comm, link);
     pthread_mutex_unlock(&enrolled_lock);
 }
 
 static void withdraw(cb_comm *comm)
 {
     pthread_mutex_lock(&enrolled_lock);
-    *(comm->previous ? &comm->previous->next : &enrolled) = comm->next;
-    if (comm->next)
-        comm->next->previous = comm->previous;
+    LIST_REMOVE(comm, link);
     cb_statistics_retire(&comm->statistics, comm->barrier.calls);
     pthread_mutex_unlock(&enrolled_lock);
 }
@@ -34,7 +29,7 @@ static void withdraw(cb_comm *comm)
 void cb_for_each_comm(void (*visit)(cb_comm *, void *), void *context)
 {
     pthread_mutex_lock(&enrolled_lock);
-    for (cb_comm *comm = enrolled; comm; comm = comm->next)
+    for (cb_comm *comm = LIST_FIRST(&enrolled); comm; comm = LIST_NEXT(comm, link))
         visit(comm, context);
     pthread_mutex_unlock(&enrolled_lock);
 }

@@ -4,6 +4,8 @@
 
 #include "coll_barrier/common/statistics.h"
 
+#include <sys/queue.h>
+
 typedef struct cb_comm {
     ls_member *ready;  /* set while MPI_Barrier may take its short path */
     bool keys_changed; /* for the front to set */
@@ -17,7 +19,7 @@ typedef struct cb_comm {
     cb_statistics statistics;
     cb_barrier barrier;
     int64_t agreement_deadline; /* 0 unless the info keys have just changed */
-    struct cb_comm *previous, *next;
+    LIST_ENTRY(cb_comm) link;
 } cb_comm;
 
 /* Every call that is not on the short path starts here. The first reads the info keys. */

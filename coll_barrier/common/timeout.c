@@ -31,13 +31,18 @@ bool cb_timeout_update(cb_timeout **timeout, const cb_timed_barrier *barrier)
     cb_note_timeout_action(barrier->options);
     ls_watched *watched = &(*timeout)->watched;
     (*timeout)->barrier = *barrier;
+    int64_t length = barrier->options->timeout * LS_MILLISECOND;
+    if (watched->placement) {
+        ls_watched_set_timeout(watched, length);
+        return true;
+    }
     /* Without a watchdog this rank is silent to searches, but its barriers must go on. */
-    if (barrier->placement && !watched->placement && ls_watchdog_attend(barrier->placement)) {
+    if (barrier->placement && ls_watchdog_attend(barrier->placement)) {
         *watched = (ls_watched){.placement = barrier->placement,
                                 .barrier = barrier->id,
                                 .has_arrived = has_arrived,
                                 .owner = barrier->calls,
-                                .timeout = barrier->options->timeout * LS_MILLISECOND};
+                                .timeout = length};
         ls_watched_add(watched);
     }
     return true;

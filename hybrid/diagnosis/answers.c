@@ -20,7 +20,7 @@ typedef struct {
 } claim;
 
 static pthread_mutex_t answers_lock = PTHREAD_MUTEX_INITIALIZER;
-static ls_watched *all_watched;
+static LIST_HEAD(, ls_watched) all_watched;
 /* A search can outlast the barrier, and must not take those who waited in it for absent.
  * These count for one timeout, since a search for a later barrier with the same id starts later. */
 static ls_watched closed[MOST_CLOSED];
@@ -28,19 +28,28 @@ static unsigned closed_count;
 static claim claims[MOST_CLAIMS];
 static atomic_int mpi_thread;
 
-void ls_watched_add(ls_watched *watched)
+static void shorten_closed(const ls_watched *watched)
 {
-    pthread_mutex_lock(&answers_lock);
     for (ls_watched *each = closed; each < closed + MOST_CLOSED; each++)
         if (each->barrier == watched->barrier && each->timeout > watched->timeout)
             each->timeout = watched->timeout;
+}
+
+void ls_watched_add(ls_watched *watched)
+{
+    pthread_mutex_lock(&answers_lock);
+    shorten_closed(watched);
     watched->searched.asker = LS_NOBODY;
     watched->opened_at = ls_now();
-    watched->previous = NULL;
-    watched->next = all_watched;
-    if (all_watched)
-        all_watched->previous = watched;
-    all_watched = watched;
+    LIST_INSERT_HEAD(&all_watched, watched, link);
+    pthread_mutex_unlock(&answers_lock);
+}
+
+void ls_watched_set_timeout(ls_watched *watched, int64_t timeout)
+{
+    pthread_mutex_lock(&answers_lock);
+    watched->timeout = timeout;
+    shorten_closed(watched);
     pthread_mutex_unlock(&answers_lock);
 }
 
@@ -48,9 +57,7 @@ void ls_watched_remove(ls_watched *watched)
 {
     ls_watched_clear_stack(watched);
     pthread_mutex_lock(&answers_lock);
-    *(watched->previous ? &watched->previous->next : &all_watched) = watched->next;
-    if (watched->next)
-        watched->next->previous = watched->previous;
+    LIST_REMOVE(watched, link);
     watched->closed_at = ls_now();
     if (watched->last_long_wait)
         closed[closed_count++ % MOST_CLOSED] = *watched;
@@ -110,7 +117,7 @@ static ls_presence settle_claim(const ls_placement *placement, const ls_question
 
 static ls_watched *find_entered(const ls_placement *placement, const ls_question *question)
 {
-    for (ls_watched *each = all_watched; each; each = each->next)
+    for (ls_watched *each = LIST_FIRST(&all_watched); each; each = LIST_NEXT(each, link))
         if (each->placement == placement && each->barrier == question->barrier &&
             each->has_arrived(each->owner, question->sequence, question->episode))
             return each;
@@ -123,9 +130,9 @@ static ls_watched *find_entered(const ls_placement *placement, const ls_question
 
 static const ls_watched *find_blocking_call(void)
 {
-    const ls_watched *each = all_watched;
+    const ls_watched *each = LIST_FIRST(&all_watched);
     while (each && !each->call)
-        each = each->next;
+        each = LIST_NEXT(each, link);
     return each;
 }
 

@@ -6,6 +6,8 @@
 #include "hybrid/diagnosis/mailbox.h"
 #include "hybrid/diagnosis/stack.h"
 
+#include <sys/queue.h>
+
 /* A barrier with a timeout. Its owner fills in the first six. */
 typedef struct ls_watched {
     const ls_placement *placement;
@@ -19,10 +21,11 @@ typedef struct ls_watched {
     ls_stack *stack;      /* while a long wait lasts */
     const char *call;     /* the blocking call that the stack is in, or NULL */
     int64_t opened_at, closed_at;
-    struct ls_watched *previous, *next;
+    LIST_ENTRY(ls_watched) link;
 } ls_watched;
 
 void ls_watched_add(ls_watched *watched);
+void ls_watched_set_timeout(ls_watched *watched, int64_t timeout);
 void ls_watched_remove(ls_watched *watched);
 
 /* Notes the caller's stack as the place where it waits, until it is cleared. */

@@ -59,6 +59,21 @@ static void never_comes(void)
     MPI_Barrier(MPI_COMM_WORLD);
 }
 
+/* The argument is the log. Rank 1 stays away long enough for every waiter to have tried to report.
+ */
+static void timeout_is_lowered(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    set_world_keys("timeout=0.2");
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (world_rank == 1) {
+        await_report(arguments[0], 1);
+        usleep(1200000);
+    }
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
 static int count_threads(void)
 {
     DIR *folder = opendir("/proc/self/task");
@@ -175,6 +190,7 @@ int main(int argc, char **argv)
         {"suspended", suspended, 0},
         {"finalizes_early", finalizes_early, 0},
         {"finalizes_alone", finalizes_alone, 0},
+        {"timeout_is_lowered", timeout_is_lowered, 0},
         {"few_descriptors", few_descriptors, 0},
         {"absent_in_another_barrier", absent_in_another_barrier, 0},
         {"never_comes", never_comes, 0}};

@@ -47,6 +47,11 @@ class Timeouts(Case):
                                  options=options, succeeds=False)
             self.assert_said_once(f"aborting\n  missing: rank 1 ({HOST})", output)
 
+    def test_a_timeout_that_a_key_has_lowered_is_reported_once(self):
+        output = self.scenario(4, "diagnosis", "timeout_is_lowered", self.log,
+                               options=ours(timeout=600))
+        self.assert_said_once("missing: rank 1 (", output)
+
     def test_no_thread_exists_without_a_timeout(self):
         self.scenario(2, "diagnosis", "thread_only_with_a_timeout")
 
