@@ -79,6 +79,14 @@ static void *release_after_report(void *unused)
     return NULL;
 }
 
+/* A waiter that came late may still be searching, and borrow a signal that nobody handles. */
+static void require_handler(int number, void (*expected)(int))
+{
+    struct sigaction now;
+    for (int tries = 0; sigaction(number, NULL, &now) || now.sa_handler != expected; usleep(10000))
+        REQUIRE(expected == SIG_DFL && tries++ < 1000);
+}
+
 static void hold(void)
 {
     const char *parts = arguments[1];
@@ -105,7 +113,7 @@ static void hold(void)
     require_plan(MPI_COMM_WORLD, "ranks=");
     REQUIRE(signals_handled == 0);
     for (int number = SIGRTMIN; number <= SIGRTMAX; number++)
-        REQUIRE(signal(number, SIG_DFL) == (number > SIGRTMAX - 8 ? count_signal : SIG_DFL));
+        require_handler(number, number > SIGRTMAX - 8 ? count_signal : SIG_DFL);
 }
 
 int main(int argc, char **argv)
