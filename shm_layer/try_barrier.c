@@ -11,11 +11,12 @@
 
 enum { POLLS_PER_CLOCK = 32 };
 
-/* Relaxed throughout: all that matters is this word's own order of changes. */
-static bool replace(ls_try_word *word, uint64_t *seen, uint64_t wanted)
+/* Returns what the word held. Relaxed throughout: all that matters is its own order of changes. */
+static uint64_t replace(ls_try_word *word, uint64_t expected, uint64_t wanted)
 {
-    return atomic_compare_exchange_weak_explicit(word, seen, wanted, memory_order_relaxed,
-                                                 memory_order_relaxed);
+    atomic_compare_exchange_strong_explicit(word, &expected, wanted, memory_order_relaxed,
+                                            memory_order_relaxed);
+    return expected;
 }
 
 static uint64_t after_arrival(uint64_t seen, int participants, uint64_t key)
@@ -30,8 +31,9 @@ bool ls_try_barrier(ls_try_word *word, int participants, uint64_t key, int64_t p
 {
     /* A wrong guess fetches the line for writing, where a load would move it twice. */
     uint64_t seen = 0;
-    while (!replace(word, &seen, after_arrival(seen, participants, key)))
-        continue;
+    for (uint64_t held;
+         (held = replace(word, seen, after_arrival(seen, participants, key))) != seen;)
+        seen = held;
     uint64_t sense = seen & SENSE;
     seen = after_arrival(seen, participants, key);
     int64_t deadline = 0;
@@ -42,7 +44,7 @@ bool ls_try_barrier(ls_try_word *word, int participants, uint64_t key, int64_t p
             continue;
         if (!deadline)
             deadline = ls_now() + patience;
-        if (ls_now() >= deadline && replace(word, &seen, seen | FAILED))
+        if (ls_now() >= deadline && replace(word, seen, seen | FAILED) == seen)
             return false;
     }
     return (seen & SENSE) != sense;

@@ -24,7 +24,8 @@ static int pass_in_turn(int thread, void *word)
 
 TEST(it_passes_again_and_again)
 {
-    assert_int_equal(run_crowd(THREADS, pass_in_turn, &(ls_try_word){0}), 0);
+    ls_try_word word = 0;
+    assert_int_equal(run_crowd(THREADS, pass_in_turn, &word), 0);
 }
 
 static int bring_own_key(int thread, void *word)
@@ -34,7 +35,8 @@ static int bring_own_key(int thread, void *word)
 
 TEST(different_keys_fail_for_all)
 {
-    assert_int_equal(run_crowd(THREADS, bring_own_key, &(ls_try_word){0}), THREADS);
+    ls_try_word word = 0;
+    assert_int_equal(run_crowd(THREADS, bring_own_key, &word), THREADS);
 }
 
 TEST(it_fails_for_one_who_comes_after_another_has_given_up)
@@ -60,7 +62,8 @@ static int try_impatiently(int thread, void *start)
 
 TEST(impatient_participants_see_the_same_outcome)
 {
-    assert_int_equal(run_crowd(THREADS, try_impatiently, &(ls_try_word){0}), 0);
+    ls_try_word word = 0;
+    assert_int_equal(run_crowd(THREADS, try_impatiently, &word), 0);
     assert_memory_equal(passed[0], passed[1], sizeof passed[0]);
 }
 
