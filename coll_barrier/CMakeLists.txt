@@ -17,8 +17,6 @@ file(GLOB sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" commo
 list(REMOVE_ITEM sources ${parameter_sources})
 add_library(cb_common STATIC ${sources})
 target_link_libraries(cb_common PUBLIC cb_parameters ls_diagnosis MPI::MPI_C)
-# The report's unwinder would otherwise have every MPI_Init load another library.
-target_link_options(cb_common INTERFACE $<$<C_COMPILER_ID:GNU,Clang>:-static-libgcc>)
 
 add_executable(lockstep-exec exec/lockstep_exec.c exec/component_path.c exec/preload_list.c)
 target_link_libraries(lockstep-exec PRIVATE cb_parameters)
