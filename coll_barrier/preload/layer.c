@@ -12,6 +12,7 @@
 #include "coll_barrier/preload/process.h"
 #include "coll_barrier/preload/real.h"
 #include "coll_barrier/preload/sends.h"
+#include "hybrid/diagnosis/watchdog.h"
 
 #include <pthread.h>
 #include <unistd.h>
@@ -71,7 +72,7 @@ static int end_world(MPI_Comm self, int key, void *value, void *state)
     (void)self, (void)value, (void)state;
     cb_scope *scope = cb_scope_of(cb_handle_of(MPI_COMM_WORLD));
     cb_job_finalize(scope ? scope->placement : NULL, "");
-    if (scope && cb_parameters.options.values.timeout)
+    if (scope && ls_watchdog_is_running())
         cb_job_answer_searches(scope->placement);
     if (scope)
         cb_scope_close(scope);

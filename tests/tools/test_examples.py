@@ -56,7 +56,7 @@ class Examples(Case):
         self.run_command(os.environ["LOCKSTEP_TEST_MPICC"], "-Wall", "-Werror", "app.c",
                          f"-I{SOURCE}/hybrid/include", f"-L{BUILD}/lib", "-llockstep",
                          f"-Wl,-rpath,{BUILD}/lib", "-o", "app")
-        self.assertEqual(self.mpirun(2, self.scratch / "app").count("everyone is here\n"), 2)
+        self.assertEqual(self.mpirun(2, self.scratch / "app").count("everyone is here"), 2)
 
     def test_neighbor(self):
         self.assertIn("hops 100\n", self.mpirun(4, EXAMPLES / "example_neighbor"))
