@@ -90,7 +90,7 @@ static void on_timeout_key(ompi_communicator_t *comm, const char *value)
     cb_options options = cb_parameters.options;
     if (!cb_options_set(&options, CB_TIMEOUT, value) || !options.values.timeout)
         return;
-    cb_outranked_watch(comm);
+    cb_outranked_watch(comm, NULL);
     if (comm == MPI_COMM_WORLD)
         cb_groups_answer_searches();
 }

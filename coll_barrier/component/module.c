@@ -41,7 +41,7 @@ static int barrier(ompi_communicator_t *comm, mca_coll_base_module_t *base)
  * have just made the communicator together, but after MPI_Comm_idup one may be elsewhere by now. */
 static void expect_timeout(cb_module *module)
 {
-    cb_outranked_watch(module->transport.comm);
+    cb_outranked_watch(module->transport.comm, module->stock_module);
     cb_comm_expect_timeout(&module->comm);
     cb_barrier *own = &module->comm.barrier;
     for (int64_t deadline = ls_now() + TIME_TO_MEET;

@@ -9,8 +9,9 @@
 void cb_outranked_check(ompi_communicator_t *comm);
 
 /* The same for a selection that is still under way: looks from the progress engine, until the
- * communicator is forgotten. Only one is watched at a time. */
-void cb_outranked_watch(ompi_communicator_t *comm);
+ * communicator is forgotten. Only one is watched at a time. Before 6.0, Open MPI installs our
+ * module after it is enabled, so the module that it will replace, if given, is no rival. */
+void cb_outranked_watch(ompi_communicator_t *comm, const mca_coll_base_module_t *replaced);
 void cb_outranked_forget(ompi_communicator_t *comm);
 
 /* The component that was last found ahead of us, or "". */

@@ -37,8 +37,9 @@ class Features(Case):
     @only_ob1
     @only_component
     def test_finalize_after_spawn_with_a_timeout(self):
-        self.scenario(2, "features", "finalize_after_spawn", EXEC,
-                      options=mca(btl="self,tcp") + ours(timeout=60))
+        output = self.scenario(2, "features", "finalize_after_spawn", EXEC,
+                               options=mca(btl="self,tcp") + ours(timeout=60))
+        self.assertNotIn("outranks", output)
 
     def test_fences(self):
         self.scenario(3, "features", "fences")
