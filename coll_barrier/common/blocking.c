@@ -1,10 +1,9 @@
 #include "coll_barrier/common/blocking.h"
 
+#include "coll_barrier/common/abort.h"
 #include "coll_barrier/common/say.h"
 #include "coll_barrier/common/team_cache.h"
 #include "hybrid/diagnosis/running_time.h"
-
-#include <stdlib.h>
 
 /* A rank that always comes last never waits, but its peers' transfers may still need it. */
 enum { EPISODES_PER_PROGRESS = 256 };
@@ -21,7 +20,7 @@ static bool watch(void *context, int64_t waited)
         cb_say("the ranks of \"%s\" disagree: rank %d changed its coll_barrier info keys and "
                "others did not. Give them the same values on every rank",
                cb_front_name_of(barrier->handle), barrier->transport->rank);
-        PMPI_Abort(cb_front_comm(barrier->handle), EXIT_FAILURE);
+        cb_abort(cb_front_comm(barrier->handle));
     }
     if (barrier->timeout)
         cb_timeout_tick(barrier->timeout, CB_BLOCKING, barrier->calls);

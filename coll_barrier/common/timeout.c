@@ -1,9 +1,9 @@
 #include "coll_barrier/common/timeout.h"
 
+#include "coll_barrier/common/abort.h"
 #include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/say.h"
 #include "hybrid/diagnosis/running_time.h"
-#include "hybrid/diagnosis/thread.h"
 #include "hybrid/diagnosis/watchdog.h"
 
 #include <inttypes.h>
@@ -13,8 +13,6 @@
 /* Shorter waits are too many to note their place. */
 #define LONG_WAIT (20 * LS_MILLISECOND)
 #define RETRY_INTERVAL (500 * LS_MILLISECOND)
-/* A launcher may drop the output that it has not forwarded when the abort reaches it. */
-#define TIME_TO_FORWARD_OUTPUT (200 * LS_MILLISECOND)
 
 static bool has_arrived(const void *calls, int sequence, int64_t episode)
 {
@@ -167,8 +165,6 @@ void cb_timeout_tick(cb_timeout *timeout, cb_form form, int64_t episode)
         return;
     bool reported = pursue(timeout, form, episode, now);
     call->due = reported ? 0 : ls_running_time() + RETRY_INTERVAL;
-    if (!reported || !aborts(timeout, form))
-        return;
-    ls_sleep_for(TIME_TO_FORWARD_OUTPUT);
-    PMPI_Abort(cb_front_comm(timeout->barrier.handle), EXIT_FAILURE);
+    if (reported && aborts(timeout, form))
+        cb_abort(cb_front_comm(timeout->barrier.handle));
 }

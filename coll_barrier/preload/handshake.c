@@ -2,14 +2,13 @@
  * point-to-point messages. Each is received before its receiver returns to the program. */
 #include "coll_barrier/preload/handshake.h"
 
+#include "coll_barrier/common/abort.h"
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/say.h"
 #include "coll_barrier/preload/pmpi_transport.h"
 #include "hybrid/diagnosis/running_time.h"
 #include "hybrid/setup/exchange.h"
-
-#include <stdlib.h>
 
 /* All ranks have just left a call that synchronizes. A large job's connections take longer. */
 #define TIME_TO_WARN (8 * LS_SECOND)
@@ -42,7 +41,7 @@ static bool watch(void *context, int64_t unused)
         "start every program of the job through lockstep-exec, by one route",
         (transport->rank + 1) % transport->size, own->warned ? "runs" : "seems to run");
     if (own->warned)
-        PMPI_Abort(own->comm, EXIT_FAILURE);
+        cb_abort(own->comm);
     own->warned = true;
     return true;
 }
