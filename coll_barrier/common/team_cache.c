@@ -38,7 +38,8 @@ static void discard(entry *unused)
     unused->group = NULL;
 }
 
-/* The report names a communicator in its agreement, and trying spins. */
+/* The report needs an agreement per communicator, which names it. And a cached team is taken over
+ * by spinning, which only ranks with a CPU of their own should do. */
 static bool can_serve_again(const cb_barrier *barrier)
 {
     if (barrier->phase != CB_AGREED || !barrier->team || !barrier->slot.head ||
