@@ -10,6 +10,9 @@
 
 #ifdef OPEN_MPI
 #include <mpi-ext.h>
+#define IS_OPEN_MPI 1
+#else
+#define IS_OPEN_MPI 0
 #endif
 #if OMPI_MAJOR_VERSION == 4
 #define MPI_Barrier_init MPIX_Barrier_init

@@ -3,7 +3,7 @@
 import os
 import re
 
-from harness import BUILD, EXEC, ROUTE, SOURCE, Case, main, ours
+from harness import BUILD, EXEC, OPEN_MPI, ROUTE, SOURCE, Case, main, ours
 
 EXAMPLES = BUILD / "docs/examples"
 
@@ -56,7 +56,9 @@ class Examples(Case):
         self.run_command(os.environ["LOCKSTEP_TEST_MPICC"], "-Wall", "-Werror", "app.c",
                          f"-I{SOURCE}/hybrid/include", f"-L{BUILD}/lib", "-llockstep",
                          f"-Wl,-rpath,{BUILD}/lib", "-o", "app")
-        self.assertEqual(self.mpirun(2, self.scratch / "app").count("everyone is here"), 2)
+        # MPICH's ranks write a line and its end apart.
+        line = "everyone is here" + ("\n" if OPEN_MPI else "")
+        self.assertEqual(self.mpirun(2, self.scratch / "app").count(line), 2)
 
     def test_neighbor(self):
         self.assertIn("hops 100\n", self.mpirun(4, EXAMPLES / "example_neighbor"))

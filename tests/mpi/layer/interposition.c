@@ -137,9 +137,10 @@ static void error_handlers(void)
         MPI_Comm_set_errhandler(comms[i], handler);
     REQUIRE(MPI_Barrier(comm) != MPI_SUCCESS && handled == 1 &&
             handled_class == MPI_ERR_INFO_VALUE);
-    MPI_Barrier(MPI_COMM_NULL); /* MPICH 5 returns success once the handler has run */
+    /* MPICH 5 returns success once the handler has run. */
+    REQUIRE(MPI_Barrier(MPI_COMM_NULL) != MPI_SUCCESS || !IS_OPEN_MPI);
     REQUIRE(handled == 2 && handled_class == MPI_ERR_COMM);
-    MPI_Send(NULL, 0, MPI_BYTE, world_size, 0, comm);
+    REQUIRE(MPI_Send(NULL, 0, MPI_BYTE, world_size, 0, comm) != MPI_SUCCESS || !IS_OPEN_MPI);
     REQUIRE(handled == 3);
     REQUIRE(MPI_Barrier(MPI_COMM_SELF) == MPI_SUCCESS &&
             MPI_Barrier(MPI_COMM_WORLD) == MPI_SUCCESS);
