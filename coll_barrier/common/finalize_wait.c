@@ -23,9 +23,13 @@ static bool is_awaited(const ls_local_rank *peer)
     return !peer->is_finalizing && kill(peer->pid, 0) == 0;
 }
 
-void cb_wait_ahead_of_finalize(const ls_placement *placement)
+void cb_note_finalize(const ls_placement *placement)
 {
     ls_placement_local(placement, placement->rank)->is_finalizing = true;
+}
+
+void cb_wait_ahead_of_finalize(const ls_placement *placement)
+{
     cb_note_timeout_action(&cb_parameters.options.values);
     if (!may_abort || placement->nodes > 1 || !cb_finalize_has_fence())
         return;

@@ -11,7 +11,11 @@
 /* For all options that come into force. */
 void cb_note_timeout_action(const ls_options *options);
 
-/* Every rank calls it, with the job's placement. Only those wait that know of such a timeout. */
+/* First thing in MPI_Finalize, with the job's placement. The wait itself may be skipped: Open MPI
+ * runs no further callback of MPI_COMM_SELF once one of the program's has failed. */
+void cb_note_finalize(const ls_placement *placement);
+
+/* Only ranks that know of such a timeout wait, until all have entered MPI_Finalize. */
 void cb_wait_ahead_of_finalize(const ls_placement *placement);
 
 #endif

@@ -35,10 +35,13 @@ void cb_job_answer_searches(ls_placement *placement)
         continue;
 }
 
-void cb_job_finalize(const ls_placement *placement, const char *outranked_by)
+void cb_job_finalize(ls_placement *placement, const char *outranked_by)
 {
     is_finalizing = ls_watchdog_is_running();
     if (is_finalizing) {
+        /* The communicator that has the timeout may be gone before this rank is asked. */
+        if (placement)
+            cb_job_answer_searches(placement);
         ls_watched_add(&finalizing);
         ls_watched_note_stack(&finalizing, "MPI_Finalize");
     }

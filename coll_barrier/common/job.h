@@ -9,7 +9,7 @@ void cb_job_answer_searches(ls_placement *placement);
 
 /* Collective, when MPI_Finalize begins. The job's placement may be NULL. The name is for the
  * report. */
-void cb_job_finalize(const ls_placement *placement, const char *outranked_by);
+void cb_job_finalize(ls_placement *placement, const char *outranked_by);
 
 /* When MPI has ended. */
 void cb_job_close(void);

@@ -2,6 +2,7 @@
 #include "coll_barrier/common/job.h"
 #include "coll_barrier/common/report.h"
 #include "coll_barrier/common/say.h"
+#include "coll_barrier/component/finalize.h"
 #include "coll_barrier/component/groups.h"
 #include "coll_barrier/component/info.h"
 #include "coll_barrier/component/operations.h"
@@ -32,6 +33,7 @@ static int open_component(void)
 static int close_component(void)
 {
     if (in_use) {
+        cb_finalize_close();
         cb_request_queue_close();
         cb_send_hooks_remove();
         cb_groups_close();
@@ -61,29 +63,6 @@ static int query_process(bool progress_threads, bool mpi_threads)
     return OMPI_SUCCESS;
 }
 
-static int finalize(MPI_Comm self, int key, void *value, void *state)
-{
-    (void)self;
-    (void)value;
-    (void)state;
-    cb_job_finalize(cb_groups_job_placement(), cb_outranked_by);
-    cb_groups_stop_caching();
-    return PMPI_Comm_free_keyval(&key);
-}
-
-/* MPI_COMM_SELF's attributes go in reverse order, so ours follows the program's own callbacks.
- * The public calls refuse to run before MPI_Init has returned. */
-static void arrange_finalize(void)
-{
-    ompi_attribute_fn_ptr_union_t copy = {.attr_communicator_copy_fn = CB_OMPI_NO_COPY};
-    ompi_attribute_fn_ptr_union_t delete = {.attr_communicator_delete_fn = finalize};
-    int key;
-    if (ompi_attr_create_keyval(COMM_ATTR, copy, delete, &key, NULL, 0, NULL) != OMPI_SUCCESS ||
-        ompi_attr_set_c(COMM_ATTR, MPI_COMM_SELF, &MPI_COMM_SELF->c_keyhash, key, NULL, false) !=
-            OMPI_SUCCESS)
-        cb_stop(true, "cannot arrange for a call in MPI_Finalize");
-}
-
 /* This rank may be absent from the next barrier, and must be able to say where it is. */
 static void on_timeout_key(ompi_communicator_t *comm, const char *value)
 {
@@ -101,7 +80,7 @@ static void begin_job(ompi_communicator_t *world)
         cb_groups_learn_job(cb_startup_check_peers(world));
     if (cb_parameters.report)
         cb_report_arrange(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
-    arrange_finalize();
+    cb_finalize_arrange();
     cb_info_on_timeout_key = on_timeout_key;
 }
 

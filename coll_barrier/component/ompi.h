@@ -14,6 +14,7 @@
 #include <ompi/mca/coll/base/base.h>
 #include <ompi/mca/coll/base/coll_tags.h>
 #include <ompi/mca/coll/coll.h>
+#include <ompi/mca/hook/base/base.h>
 #include <ompi/mca/pml/pml.h>
 #include <ompi/proc/proc.h>
 #include <ompi/request/request.h>

@@ -1,5 +1,6 @@
 /* What the shim calls: the layer's start and end, and MPI_Barrier. */
 #include "coll_barrier/common/blocking.h"
+#include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/job.h"
 #include "coll_barrier/common/mca_files.h"
 #include "coll_barrier/common/misspelling.h"
@@ -12,7 +13,6 @@
 #include "coll_barrier/preload/process.h"
 #include "coll_barrier/preload/real.h"
 #include "coll_barrier/preload/sends.h"
-#include "hybrid/diagnosis/watchdog.h"
 
 #include <pthread.h>
 #include <unistd.h>
@@ -72,8 +72,6 @@ static int end_world(MPI_Comm self, int key, void *value, void *state)
     (void)self, (void)value, (void)state;
     cb_scope *scope = cb_scope_of(cb_handle_of(MPI_COMM_WORLD));
     cb_job_finalize(scope ? scope->placement : NULL, "");
-    if (scope && ls_watchdog_is_running())
-        cb_job_answer_searches(scope->placement);
     if (scope)
         cb_scope_close(scope);
     cb_has_world = false;
@@ -83,6 +81,9 @@ static int end_world(MPI_Comm self, int key, void *value, void *state)
 
 static int finalize(void)
 {
+    const cb_scope *scope = cb_has_world ? cb_scope_of(cb_handle_of(MPI_COMM_WORLD)) : NULL;
+    if (scope && scope->placement)
+        cb_note_finalize(scope->placement);
     int error = CB_REAL(Finalize)();
     if (ends_with_world)
         end();

@@ -162,6 +162,22 @@ static void finalizes_alone(void)
         dawdle();
 }
 
+static int fail_on_rank_one(MPI_Comm comm, int key, void *value, void *state)
+{
+    (void)comm, (void)key, (void)value, (void)state;
+    return world_rank == 1 ? MPI_ERR_OTHER : MPI_SUCCESS;
+}
+
+/* Open MPI forgives this, but then skips the remaining callbacks. */
+static void finalize_callback_fails(void)
+{
+    int key;
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, fail_on_rank_one, &key, NULL);
+    MPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
+}
+
 /* The arguments are the log, the absent ranks, and how many more descriptors each rank may open. */
 static void few_descriptors(void)
 {
@@ -190,6 +206,7 @@ int main(int argc, char **argv)
         {"suspended", suspended, 0},
         {"finalizes_early", finalizes_early, 0},
         {"finalizes_alone", finalizes_alone, 0},
+        {"finalize_callback_fails", finalize_callback_fails, 0},
         {"timeout_is_lowered", timeout_is_lowered, 0},
         {"few_descriptors", few_descriptors, 0},
         {"absent_in_another_barrier", absent_in_another_barrier, 0},

@@ -72,6 +72,11 @@ class Timeouts(Case):
                 self.assertEqual(output.count("recvd FENCE") % 3, 0, output)
 
     @only_ob1
+    def test_a_callback_that_fails_in_finalize_strands_nobody(self):
+        self.scenario(3, "diagnosis", "finalize_callback_fails",
+                      options=ours(timeout=600, timeout_action="abort"))
+
+    @only_ob1
     def test_an_asynchronous_finalize_stays_so(self):
         self.scenario(2, "diagnosis", "finalizes_alone",
                       options=ours(timeout=60, timeout_action="abort") + mca(async_mpi_finalize=1))
