@@ -2,6 +2,7 @@
 #include "tests/mpi/support.h"
 
 #include <pthread.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
