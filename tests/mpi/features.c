@@ -109,6 +109,8 @@ static void spawn(void)
  * and then even stock hangs. So we look for the freed ones ourselves, and leave only one. */
 static void finalize_after_spawn(void)
 {
+    REQUIRE(IS_OPEN_MPI);
+#if IS_OPEN_MPI
     MPI_Comm inter, copy, merged = spawn_and_merge("finalize_after_spawn", &inter);
     MPI_Fint freed[50];
     MPI_Comm_free(&inter);
@@ -121,6 +123,7 @@ static void finalize_after_spawn(void)
     check(merged);
     for (int i = 0; i < COUNT_OF(freed); i++)
         REQUIRE(!MPI_Comm_f2c(freed[i]));
+#endif
 }
 
 static void fences(void)
