@@ -28,16 +28,26 @@ void cb_overdue_release(cb_overdue *search)
     free(search);
 }
 
-static cb_search_result report(const cb_overdue *search, const ls_findings *findings)
+/* Once the barrier is over, a rank that no longer answers may simply have freed it. */
+static void count_unwatched_as_arrived(ls_findings *findings)
 {
-    bool any_missing = findings->header.out_of_memory;
+    for (int i = 0; i < findings->header.count; i++)
+        if (findings->list[i].presence == LS_UNWATCHED)
+            findings->list[i].presence = LS_ARRIVED;
+}
+
+static cb_search_result report(const cb_overdue *search, ls_findings *findings)
+{
+    bool is_over = search->is_over, any_missing = findings->header.out_of_memory;
+    if (is_over)
+        count_unwatched_as_arrived(findings);
     for (int i = 0; i < findings->header.count; i++)
         any_missing |= findings->list[i].presence != LS_ARRIVED;
     if (!any_missing)
         return CB_NOBODY_IS_MISSING;
     char *text = cb_describe_missing(search->placement, search->ranks, search->size, findings);
     const char *state = search->question.kind == LS_ASK_PLACE_AT_ANY_COST ? "aborting"
-                        : search->is_over                                 ? "now over"
+                        : is_over                                         ? "now over"
                                                                           : "still waiting";
     cb_say("%s; %s\n%s", search->heading, state, text ? text : "  missing: unknown; out of memory");
     free(text);

@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 
+#define NAP (2 * LS_MILLISECOND)
 #define TIME_TO_TAKE LS_SECOND
 /* Reading a large program's debug information is slow, and other askers may be ahead of us. */
 #define TIME_TO_ANSWER (10 * LS_SECOND)
@@ -95,7 +96,7 @@ void ls_mailbox_ask(const ls_placement *placement, const ls_question *question, 
             open |= asking->rank != NULL;
         }
         if (open)
-            ls_sleep_for(2 * LS_MILLISECOND);
+            ls_sleep_for(NAP);
     }
     free(inquiries);
 }
@@ -125,4 +126,11 @@ void ls_mailbox_answer(const ls_placement *placement, const ls_answer *answer)
     box->answer = *answer;
     if (!change(box, TAKEN, ANSWERED))
         box->state = FREE;
+}
+
+void ls_mailbox_await_own_answer(const ls_placement *placement)
+{
+    int64_t deadline = ls_now() + TIME_TO_ANSWER;
+    while (own_mailbox(placement)->state == TAKEN && ls_now() < deadline)
+        ls_sleep_for(NAP);
 }

@@ -20,4 +20,7 @@ void ls_mailbox_set_attended(const ls_placement *placement, bool attended);
 bool ls_mailbox_take(const ls_placement *placement, ls_question *question);
 void ls_mailbox_answer(const ls_placement *placement, const ls_answer *answer);
 
+/* Waits for the answer to a question that was taken, for as long as an asker would. */
+void ls_mailbox_await_own_answer(const ls_placement *placement);
+
 #endif

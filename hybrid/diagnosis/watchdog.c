@@ -217,10 +217,12 @@ void ls_watchdog_leave(ls_placement *placement)
     pthread_mutex_lock(&start_lock);
     attended **link = link_to(placement), *entry = *link;
     if (entry && --entry->users == 0) {
-        ls_mailbox_set_attended(placement, false);
         pthread_mutex_lock(&list_lock);
         *link = entry->next;
         pthread_mutex_unlock(&list_lock);
+        /* Otherwise the asker would take us for a rank that never entered. */
+        ls_mailbox_await_own_answer(placement);
+        ls_mailbox_set_attended(placement, false);
         release(entry);
         if (!all_attended)
             stop_watchdog();

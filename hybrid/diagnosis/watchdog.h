@@ -5,7 +5,8 @@
 
 #include "hybrid/diagnosis/search.h"
 
-/* Answers for this rank of the placement from now on. The calls are counted. */
+/* Answers for this rank of the placement from now on. The calls are counted, and the last to
+ * leave waits for an answer that is under way. */
 bool ls_watchdog_attend(ls_placement *placement);
 void ls_watchdog_leave(ls_placement *placement);
 

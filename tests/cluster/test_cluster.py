@@ -51,7 +51,8 @@ class Barrier(Case):
     def test_spawn_onto_another_host(self):
         for scenario, starter in (("spawn", EXEC), ("spawn_without_component", "env")):
             *launcher, _ = self.launcher([1, 1, 2])
-            output = self.run_command(*launcher, 2, EXEC, program("features"), scenario, starter)
+            output = self.run_command(*launcher, 2, EXEC, program("features"), scenario, starter,
+                                      self.log)
             self.assertIn("passed", output)
 
     @only_component

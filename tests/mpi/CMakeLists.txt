@@ -36,7 +36,8 @@ fortran_program(fortran fortran.f90)
 include(report.cmake)
 
 # A rank's place, with and without debug information.
-mpi_programs(places)
+mpi_programs(places slow_answers)
+set_target_properties(slow_answers PROPERTIES ENABLE_EXPORTS ON)
 add_executable(places_bare places.c)
 target_link_libraries(places_bare PRIVATE test_support)
 target_compile_options(places PRIVATE -g)

@@ -64,7 +64,7 @@ static void idup(void)
     MPI_Comm_disconnect(&comm);
 }
 
-/* The argument is what starts the children: lockstep-exec, or env. */
+/* The first argument is what starts the children: lockstep-exec, or env. The log may follow. */
 static MPI_Comm spawn_and_merge(char *scenario_name, MPI_Comm *inter)
 {
     MPI_Comm merged;
@@ -72,8 +72,9 @@ static MPI_Comm spawn_and_merge(char *scenario_name, MPI_Comm *inter)
     bool child = *inter != MPI_COMM_NULL;
     if (!child) {
         check(MPI_COMM_WORLD);
-        MPI_Comm_spawn(arguments[0], (char *[]){program, scenario_name, NULL}, 2, MPI_INFO_NULL, 0,
-                       MPI_COMM_WORLD, inter, MPI_ERRCODES_IGNORE);
+        MPI_Comm_spawn(arguments[0],
+                       (char *[]){program, scenario_name, arguments[0], arguments[1], NULL}, 2,
+                       MPI_INFO_NULL, 0, MPI_COMM_WORLD, inter, MPI_ERRCODES_IGNORE);
     }
     MPI_Intercomm_merge(*inter, child, &merged);
     return merged;
@@ -97,7 +98,7 @@ static void spawn(void)
         check(merged);
     MPI_Comm watched = dup_with(merged, "timeout=0.2");
     if (rank_in(watched) == size_of(watched) - 1 && !by_layer())
-        usleep(1500000);
+        await_report(arguments[1], 1);
     MPI_Barrier(watched);
     MPI_Comm_free(&watched);
     MPI_Comm_free(&merged);

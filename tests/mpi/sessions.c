@@ -1,11 +1,12 @@
-/* MPI Sessions: no MPI_Init, and no MPI_COMM_WORLD. */
+/* MPI Sessions: no MPI_Init, and no MPI_COMM_WORLD. The argument is the log. */
 #include "tests/mpi/support.h"
 
 #include <stdio.h>
-#include <unistd.h>
 
-int main(void)
+int main(int argc, char **argv)
 {
+    const char *log = argv[argc - 1];
+    REQUIRE(argc == 2 && log);
 #if HAS_SESSIONS
     MPI_Session session;
     MPI_Group group;
@@ -18,7 +19,7 @@ int main(void)
     require_plan(comm, "shm=tree");
     MPI_Comm watched = dup_with(comm, "timeout=0.2");
     if (world_rank == 1)
-        usleep(1500000);
+        await_report(log, 1);
     MPI_Barrier(watched);
     MPI_Comm_free(&watched);
     MPI_Comm_free(&comm);

@@ -27,7 +27,8 @@ class Features(Case):
 
     @only_ob1
     def test_spawn_and_merge(self):
-        output = self.scenario(2, "features", "spawn", EXEC, options=mca(btl="self,tcp"))
+        output = self.scenario(2, "features", "spawn", EXEC, self.log,
+                               options=mca(btl="self,tcp"))
         self.assertEqual(output.count("missing: rank 3 ("), ROUTE == "component", output)
 
     @only_ob1
@@ -78,7 +79,7 @@ class Features(Case):
 
     @unittest.skipIf(OPEN_MPI.startswith("4"), "needs Sessions")
     def test_sessions(self):
-        output = self.mpirun(3, EXEC, program("sessions"))
+        output = self.mpirun(3, EXEC, program("sessions"), self.log)
         self.assertIn("passed sessions", output)
         self.assert_said_once("missing: rank 1 (", output)
 

@@ -104,6 +104,12 @@ class WhereTheyAre(Places):
     def test_each_place_is_named_and_the_job_goes_on_unharmed(self):
         self.check_places(8, [HOST] * 8)
 
+    def test_answers_that_outlast_the_barrier_still_count(self):
+        output = self.scenario(3, "slow_answers", "outlasted")
+        self.assert_said_once("missing:", output)
+        self.assertIn("now over\n  missing: rank 1 (", output)
+        self.assertIn("ranks 0, 2: in MPI_Barrier, from ", output)
+
     def test_without_debug_information(self):
         output = self.hold(3, "wrc", name="places_bare")
         self.assertRegex(output, r"rank 1 .*: in MPI_Recv, from \S+ \(places_bare\+0x[0-9a-f]+\)")
