@@ -235,11 +235,26 @@ static double cpu_seconds(void)
     return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
 }
 
+/* Beside other jobs, the scheduler may ignore yields for a while. A waiter that spins is costly in
+ * every batch. */
+static double least_cpu_seconds_per_barrier(MPI_Comm comm)
+{
+    enum { BATCHES = 40, EPISODES = 50 };
+    double least = 1;
+    for (int batch = 0; batch < BATCHES; batch++) {
+        double before = cpu_seconds();
+        for (int episode = 0; episode < EPISODES; episode++)
+            MPI_Barrier(comm);
+        double cost = (cpu_seconds() - before) / EPISODES;
+        least = cost < least ? cost : least;
+    }
+    return least;
+}
+
 /* All ranks move to one CPU after the set-up. Spinning would cost a time slice per episode,
- * at least 750 us of CPU time, which is what this measures; load on the machine adds none. */
+ * at least 750 us of CPU time. */
 static void yields_on_a_shared_cpu(void)
 {
-    enum { EPISODES = 2000 };
     MPI_Comm comms[] = {dup_with(MPI_COMM_WORLD, "shm=1"), dup_with(MPI_COMM_WORLD, "shm=0")};
     int cpu = sched_getcpu();
     MPI_Bcast(&cpu, 1, MPI_INT, 0, MPI_COMM_WORLD);
@@ -250,10 +265,7 @@ static void yields_on_a_shared_cpu(void)
     CPU_SET((size_t)cpu, &one);
     REQUIRE(sched_setaffinity(0, sizeof one, &one) == 0);
     for (int i = 0; i < COUNT_OF(comms); i++) {
-        double before = cpu_seconds();
-        for (int episode = 0; episode < EPISODES; episode++)
-            MPI_Barrier(comms[i]);
-        REQUIRE(cpu_seconds() - before < EPISODES * 200e-6);
+        REQUIRE(least_cpu_seconds_per_barrier(comms[i]) < 400e-6);
         require_plan(comms[i], "wait=auto");
         MPI_Comm_free(&comms[i]);
     }

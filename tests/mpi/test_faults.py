@@ -12,8 +12,9 @@ TWO_COPIES = (mca(btl_vader_single_copy_mechanism="emulated") if OPEN_MPI.starts
 
 
 def files_in_dev_shm():
-    """Less Open MPI's own, which other jobs on this machine may have."""
-    return {name for name in os.listdir("/dev/shm") if "_segment." not in name}
+    """Less the MPIs' own, which other jobs on this machine may have."""
+    return {name for name in os.listdir("/dev/shm")
+            if "_segment." not in name and not name.startswith("mpich_")}
 
 
 class EarlierMessages(Case):
