@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(Lockstep VERSION 1.1.0 LANGUAGES C
+project(Lockstep VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Fast barriers for MPI programs, threads and neighbors")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" LOCKSTEP_TOP_LEVEL)
@@ -24,6 +24,9 @@ include(FortranSupport)
 add_subdirectory(schedule)
 add_subdirectory(shm_layer)
 add_subdirectory(hybrid)
+if(LOCKSTEP_HAS_MPI)
+    add_subdirectory(diagnosis)
+endif()
 if(LOCKSTEP_TOOLS AND LOCKSTEP_HAS_MPI)
     add_subdirectory(coll_barrier)
     add_subdirectory(mpi_bench)

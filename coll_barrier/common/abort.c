@@ -1,6 +1,6 @@
 #include "coll_barrier/common/abort.h"
 
-#include "hybrid/diagnosis/thread.h"
+#include "diagnosis/timeout/thread.h"
 #include "shm_layer/clock.h"
 
 #include <stdlib.h>

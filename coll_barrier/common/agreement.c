@@ -1,7 +1,7 @@
 #include "coll_barrier/common/agreement.h"
 
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 enum { VOTE_TUNING = CB_AGREED_OPTIONS, VOTE_REPORT };
 enum { IN_THE_NODE, AMONG_LEADERS, BACK_TO_THE_NODE, AGREED };

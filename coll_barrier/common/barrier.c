@@ -1,8 +1,8 @@
 #include "coll_barrier/common/barrier.h"
 
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/placement.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "hybrid/setup/text.h"
 
 #include <stdio.h>

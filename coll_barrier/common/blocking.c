@@ -1,9 +1,9 @@
 #include "coll_barrier/common/blocking.h"
 
 #include "coll_barrier/common/abort.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/common/team_cache.h"
-#include "hybrid/diagnosis/running_time.h"
+#include "coll_barrier/parameters/say.h"
+#include "shm_layer/wait/running_time.h"
 
 /* A rank that always comes last never waits, but its peers' transfers may still need it. */
 enum { EPISODES_PER_PROGRESS = 256 };

@@ -1,9 +1,9 @@
 #include "coll_barrier/common/comm.h"
 
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/records.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/common/team_cache.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <pthread.h>
 

@@ -1,9 +1,9 @@
 #include "coll_barrier/common/finalize_wait.h"
 
 #include "coll_barrier/common/front.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/switches.h"
-#include "hybrid/diagnosis/thread.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/switches.h"
+#include "diagnosis/timeout/thread.h"
 
 #include <signal.h>
 

@@ -2,7 +2,7 @@
 #ifndef CB_FRONT_H
 #define CB_FRONT_H
 
-#include "coll_barrier/common/options.h"
+#include "coll_barrier/parameters/options.h"
 #include "hybrid/setup/group.h"
 
 #include <mpi.h>

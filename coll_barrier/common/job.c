@@ -2,11 +2,11 @@
 
 #include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/overdue.h"
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/report.h"
 #include "coll_barrier/common/team_cache.h"
-#include "hybrid/diagnosis/answers.h"
-#include "hybrid/diagnosis/watchdog.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "diagnosis/timeout/answers.h"
+#include "diagnosis/timeout/watchdog.h"
 
 #include <stdlib.h>
 

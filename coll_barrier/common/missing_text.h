@@ -1,7 +1,7 @@
 #ifndef CB_MISSING_TEXT_H
 #define CB_MISSING_TEXT_H
 
-#include "hybrid/diagnosis/findings.h"
+#include "diagnosis/timeout/findings.h"
 #include "hybrid/setup/placement.h"
 
 /* The lines of a timeout's message that say who is missing, and where everyone is. They fit a

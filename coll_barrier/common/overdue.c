@@ -1,9 +1,9 @@
 #include "coll_barrier/common/overdue.h"
 
 #include "coll_barrier/common/missing_text.h"
-#include "coll_barrier/common/say.h"
-#include "hybrid/diagnosis/election.h"
-#include "hybrid/diagnosis/thread.h"
+#include "coll_barrier/parameters/say.h"
+#include "diagnosis/timeout/election.h"
+#include "diagnosis/timeout/thread.h"
 
 #include <stdlib.h>
 

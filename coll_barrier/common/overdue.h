@@ -3,7 +3,7 @@
 #ifndef CB_OVERDUE_H
 #define CB_OVERDUE_H
 
-#include "hybrid/diagnosis/findings.h"
+#include "diagnosis/timeout/findings.h"
 #include "hybrid/setup/placement.h"
 
 typedef enum {

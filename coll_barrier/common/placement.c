@@ -1,7 +1,7 @@
 #include "coll_barrier/common/placement.h"
 
 #include "coll_barrier/common/front.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/say.h"
 #include "shm_layer/clock.h"
 
 #include <limits.h>

@@ -1,6 +1,6 @@
 #include "coll_barrier/common/records.h"
 
-#include "hybrid/diagnosis/run_queue.h"
+#include "diagnosis/report/run_queue.h"
 #include "shm_layer/clock.h"
 
 #include <pthread.h>

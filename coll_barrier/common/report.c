@@ -2,11 +2,11 @@
 #include "coll_barrier/common/report.h"
 
 #include "coll_barrier/common/comm.h"
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/common/report_file.h"
 #include "coll_barrier/common/report_messages.h"
 #include "coll_barrier/common/report_reduce.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "hybrid/setup/text.h"
 #include "shm_layer/clock.h"
 

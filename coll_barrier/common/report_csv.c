@@ -1,6 +1,6 @@
 #include "coll_barrier/common/report_csv.h"
 
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <inttypes.h>
 #include <string.h>

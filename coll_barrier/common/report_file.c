@@ -1,7 +1,7 @@
 #include "coll_barrier/common/report_file.h"
 
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "shm_layer/region.h"
 
 #include <errno.h>

@@ -3,7 +3,7 @@
 #define CB_REPORT_JOB_H
 
 #include "coll_barrier/common/records.h"
-#include "hybrid/diagnosis/site_list.h"
+#include "diagnosis/report/site_list.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 #ifndef CB_REPORT_MESSAGES_H
 #define CB_REPORT_MESSAGES_H
 
-#include "hybrid/diagnosis/rank_tree.h"
+#include "diagnosis/report/rank_tree.h"
 
 #include <mpi.h>
 

@@ -6,7 +6,7 @@
 #include "coll_barrier/common/report_csv.h"
 #include "coll_barrier/common/report_table.h"
 #include "coll_barrier/common/report_text.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <stdlib.h>
 #include <string.h>

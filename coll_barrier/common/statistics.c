@@ -1,7 +1,7 @@
 #include "coll_barrier/common/statistics.h"
 
-#include "hybrid/diagnosis/rank_tree.h"
-#include "hybrid/diagnosis/run_queue.h"
+#include "diagnosis/report/rank_tree.h"
+#include "diagnosis/report/run_queue.h"
 #include "shm_layer/clock.h"
 
 #include <stdlib.h>

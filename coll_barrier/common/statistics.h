@@ -3,8 +3,8 @@
 #define CB_STATISTICS_H
 
 #include "coll_barrier/common/barrier.h"
-#include "coll_barrier/common/parameters.h"
-#include "hybrid/diagnosis/waits.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "diagnosis/report/waits.h"
 
 /* Each rank keeps its waits, and the ranks compare a batch of them at a time. */
 enum { CB_BATCH = 1024 };

@@ -1,6 +1,6 @@
 #include "coll_barrier/common/team_cache.h"
 
-#include "coll_barrier/common/parameters.h"
+#include "coll_barrier/parameters/parameters.h"
 #include "shm_layer/clock.h"
 #include "shm_layer/try_barrier.h"
 

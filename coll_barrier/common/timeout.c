@@ -2,9 +2,9 @@
 
 #include "coll_barrier/common/abort.h"
 #include "coll_barrier/common/finalize_wait.h"
-#include "coll_barrier/common/say.h"
-#include "hybrid/diagnosis/running_time.h"
-#include "hybrid/diagnosis/watchdog.h"
+#include "coll_barrier/parameters/say.h"
+#include "diagnosis/timeout/watchdog.h"
+#include "shm_layer/wait/running_time.h"
 
 #include <inttypes.h>
 #include <stdio.h>

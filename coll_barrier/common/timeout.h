@@ -4,7 +4,7 @@
 
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/common/overdue.h"
-#include "hybrid/diagnosis/answers.h"
+#include "diagnosis/timeout/answers.h"
 #include "hybrid/levels/transport.h"
 
 typedef struct {

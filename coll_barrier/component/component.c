@@ -1,7 +1,6 @@
 /* The entry points that Open MPI finds by name. */
 #include "coll_barrier/common/job.h"
 #include "coll_barrier/common/report.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/component/finalize.h"
 #include "coll_barrier/component/groups.h"
 #include "coll_barrier/component/info.h"
@@ -10,6 +9,7 @@
 #include "coll_barrier/component/request_queue.h"
 #include "coll_barrier/component/send_hooks.h"
 #include "coll_barrier/component/startup.h"
+#include "coll_barrier/parameters/say.h"
 
 __attribute__((visibility("default"))) extern cb_ompi_component mca_coll_barrier_component;
 

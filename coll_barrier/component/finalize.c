@@ -2,9 +2,9 @@
 
 #include "coll_barrier/common/finalize_wait.h"
 #include "coll_barrier/common/job.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/component/groups.h"
 #include "coll_barrier/component/outranked.h"
+#include "coll_barrier/parameters/say.h"
 
 static void on_entry(void)
 {

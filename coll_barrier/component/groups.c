@@ -1,9 +1,9 @@
 #include "coll_barrier/component/groups.h"
 
 #include "coll_barrier/common/job.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/component/pml_transport.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <pthread.h>
 

@@ -2,8 +2,8 @@
 #ifndef CB_INFO_H
 #define CB_INFO_H
 
-#include "coll_barrier/common/options.h"
 #include "coll_barrier/component/ompi.h"
+#include "coll_barrier/parameters/options.h"
 
 /* Applies the keys found. Info may be NULL. Returns a bit for each of them, by option. */
 unsigned cb_info_apply(opal_info_t *info, cb_options *options);

@@ -1,6 +1,6 @@
 /* Registers the parameters with Open MPI, which then keeps their values. */
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/component/operations.h"
+#include "coll_barrier/parameters/parameters.h"
 
 int cb_registered_priority;
 static int verbose;

@@ -1,11 +1,11 @@
 #include "coll_barrier/component/module.h"
 
 #include "coll_barrier/common/blocking.h"
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/component/groups.h"
 #include "coll_barrier/component/info.h"
 #include "coll_barrier/component/operations.h"
 #include "coll_barrier/component/outranked.h"
+#include "coll_barrier/parameters/parameters.h"
 #include "hybrid/setup/text.h"
 #include "shm_layer/clock.h"
 

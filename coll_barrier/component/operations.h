@@ -2,8 +2,8 @@
 #ifndef CB_OPERATIONS_H
 #define CB_OPERATIONS_H
 
-#include "coll_barrier/common/parameters.h"
 #include "coll_barrier/component/ompi.h"
+#include "coll_barrier/parameters/parameters.h"
 
 void cb_parameters_register(const mca_base_component_t *component);
 cb_mca_source cb_registered_value;

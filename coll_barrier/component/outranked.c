@@ -1,8 +1,8 @@
 #include "coll_barrier/component/outranked.h"
 
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/component/info.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <pthread.h>
 

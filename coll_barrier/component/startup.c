@@ -1,12 +1,12 @@
 #include "coll_barrier/component/startup.h"
 
 #include "coll_barrier/common/front.h"
-#include "coll_barrier/common/misspelling.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
 #include "coll_barrier/component/fit.h"
 #include "coll_barrier/component/modex.h"
 #include "coll_barrier/component/operations.h"
+#include "coll_barrier/parameters/misspelling.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <dlfcn.h>
 

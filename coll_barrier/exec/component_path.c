@@ -1,6 +1,6 @@
 #include "coll_barrier/exec/component_path.h"
 
-#include "coll_barrier/common/mca_files.h"
+#include "coll_barrier/parameters/mca_files.h"
 
 #include <errno.h>
 #include <stdio.h>

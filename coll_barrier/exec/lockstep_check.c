@@ -1,8 +1,8 @@
 /* The MPI program behind `lockstep-exec --check`. It sees what any program would. */
-#include "coll_barrier/common/mca_files.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/switches.h"
 #include "coll_barrier/component/fit.h"
+#include "coll_barrier/parameters/mca_files.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/switches.h"
 
 #include <mpi.h>
 

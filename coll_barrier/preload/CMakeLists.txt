@@ -1,5 +1,5 @@
 # The shim goes into every process of a job, so it links no MPI and no sanitizer.
-add_library(lockstep_preload SHARED shim.c loader.c ../common/say.c)
+add_library(lockstep_preload SHARED shim.c loader.c ../parameters/say.c)
 target_include_directories(lockstep_preload SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
 target_link_libraries(lockstep_preload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_options(lockstep_preload PRIVATE -fno-sanitize=all)
@@ -14,5 +14,5 @@ target_link_options(lockstep_layer PRIVATE LINKER:-z,lazy)
 set_target_properties(lockstep_layer PROPERTIES PREFIX ""
                       LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}/lockstep")
 
-install(TARGETS lockstep_preload LIBRARY DESTINATION lib)
-install(TARGETS lockstep_layer LIBRARY DESTINATION lib/lockstep)
+install(TARGETS lockstep_preload LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+install(TARGETS lockstep_layer LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}/lockstep")

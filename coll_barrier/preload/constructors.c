@@ -1,6 +1,6 @@
 #include "coll_barrier/preload/constructors.h"
 
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/say.h"
 #include "coll_barrier/preload/keys.h"
 #include "coll_barrier/preload/process.h"
 #include "coll_barrier/preload/real.h"

@@ -1,7 +1,7 @@
 #include "coll_barrier/preload/handle.h"
 
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "coll_barrier/preload/real.h"
 #include "hybrid/setup/text.h"
 

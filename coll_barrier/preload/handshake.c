@@ -4,11 +4,11 @@
 
 #include "coll_barrier/common/abort.h"
 #include "coll_barrier/common/front.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "coll_barrier/preload/pmpi_transport.h"
-#include "hybrid/diagnosis/running_time.h"
 #include "hybrid/setup/exchange.h"
+#include "shm_layer/wait/running_time.h"
 
 /* All ranks have just left a call that synchronizes. A large job's connections take longer. */
 #define TIME_TO_WARN (8 * LS_SECOND)

@@ -1,6 +1,6 @@
 #include "coll_barrier/preload/keys.h"
 
-#include "coll_barrier/common/switches.h"
+#include "coll_barrier/parameters/switches.h"
 #include "coll_barrier/preload/real.h"
 
 #include <string.h>

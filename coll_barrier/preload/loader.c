@@ -1,6 +1,6 @@
 #include "coll_barrier/preload/loader.h"
 
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <dlfcn.h>
 #include <limits.h>

@@ -1,12 +1,12 @@
 #include "coll_barrier/preload/scope.h"
 
 #include "coll_barrier/common/job.h"
-#include "coll_barrier/common/parameters.h"
-#include "coll_barrier/common/say.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 #include "coll_barrier/preload/handshake.h"
 #include "coll_barrier/preload/pmpi_transport.h"
 #include "coll_barrier/preload/real.h"
-#include "hybrid/diagnosis/watchdog.h"
+#include "diagnosis/timeout/watchdog.h"
 #include "hybrid/setup/text.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Names the ranks for which a thread waits in vain. */
-#include "hybrid/diagnosis/watchdog.h"
+#include "diagnosis/timeout/watchdog.h"
 #include "hybrid/library/ranks.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The life of a barrier, from its options to its deletion. */
 #include "hybrid/library/barrier.h"
 
-#include "hybrid/diagnosis/running_time.h"
+#include "shm_layer/wait/running_time.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef LS_RANKS_H
 #define LS_RANKS_H
 
-#include "hybrid/diagnosis/answers.h"
+#include "diagnosis/timeout/answers.h"
 #include "hybrid/library/barrier.h"
 #include "hybrid/library/mpi_transport.h"
 #include "hybrid/setup/slot.h"

@@ -7,7 +7,7 @@ from harness import SOURCE, main
 
 # Each folder may include itself and those before it.
 LAYERS = ["schedule", "shm_layer/topology", "shm_layer", "shm_layer/wait", "hybrid/levels",
-          "hybrid/setup", "hybrid/diagnosis", "hybrid/include", "hybrid/library",
+          "hybrid/setup", "diagnosis", "hybrid/include", "hybrid/library", "coll_barrier/parameters",
           "coll_barrier/common", "coll_barrier/component", "coll_barrier/preload",
           "coll_barrier/exec", "mpi_bench"]
 INTERNALS = re.compile(r"(ompi|opal|orte)[/_]|coll_barrier/component/(?!fit\.h)")

@@ -1,5 +1,5 @@
 /* What a rank tells a search for absent ranks. */
-#include "hybrid/diagnosis/answers.h"
+#include "diagnosis/timeout/answers.h"
 #include "tests/unit/unit.h"
 
 static const ls_placement placement;

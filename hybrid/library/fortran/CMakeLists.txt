@@ -14,8 +14,8 @@ function(fortran_library base)
                           C_VISIBILITY_PRESET hidden Fortran_MODULE_DIRECTORY "${modules}"
                           LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
     if(LOCKSTEP_TOP_LEVEL)
-        install(TARGETS ${library} EXPORT Lockstep LIBRARY DESTINATION lib)
-        install(DIRECTORY "${modules}" DESTINATION lib/fortran)
+        install(TARGETS ${library} EXPORT Lockstep LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}")
+        install(DIRECTORY "${modules}" DESTINATION "${CMAKE_INSTALL_LIBDIR}/fortran")
     endif()
 endfunction()
 

@@ -1,0 +1,28 @@
+add_library(ls_forms OBJECT aligned.c barrier.c errors.c forms.c
+            free.c missing.c threads.c)
+
+# lockstep_threads needs no MPI. lockstep is the same plus the barriers that span ranks.
+foreach(library lockstep lockstep_threads)
+    add_library(${library} SHARED $<TARGET_OBJECTS:ls_forms>)
+    add_library(Lockstep::${library} ALIAS ${library})
+    target_link_libraries(${library} PRIVATE ls_teams)
+    target_include_directories(${library} INTERFACE
+        "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/hybrid/include>" $<INSTALL_INTERFACE:include>)
+    target_link_options(${library} PRIVATE
+        "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map"
+        LINKER:-Bsymbolic-functions)
+    set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
+                          LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
+endforeach()
+
+if(LOCKSTEP_HAS_MPI)
+    # A thread that answers a search may outlive the last barrier.
+    target_link_options(lockstep PRIVATE LINKER:-z,nodelete)
+    target_sources(lockstep PRIVATE absent_ranks.c mpi_transport.c ranks.c
+                   teardown.c topology.c)
+    # Callers get the very MPI that it was built with, whichever their own search would find.
+    target_link_libraries(lockstep PRIVATE ls_diagnosis MPI::MPI_C INTERFACE ${MPI_C_LIBRARIES})
+    target_include_directories(lockstep SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})
+    # For C++ callers: with this, mpi.h does not ask for a library of C++ bindings.
+    target_compile_definitions(lockstep INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+endif()
