@@ -7,6 +7,7 @@
 #include "coll_barrier/component/operations.h"
 #include "coll_barrier/component/outranked.h"
 #include "coll_barrier/component/request_queue.h"
+#include "coll_barrier/component/route.h"
 #include "coll_barrier/component/send_hooks.h"
 #include "coll_barrier/component/startup.h"
 #include "coll_barrier/parameters/say.h"
@@ -17,7 +18,7 @@ static bool in_use;
 
 static int register_component(void)
 {
-    if (!cb_startup_takes_the_job())
+    if (!cb_component_takes_the_job())
         return OMPI_ERR_NOT_AVAILABLE;
     cb_parameters_register(&mca_coll_barrier_component.collm_version);
     cb_pvars_register(&mca_coll_barrier_component.collm_version);

@@ -4,10 +4,6 @@
 
 #include "coll_barrier/component/ompi.h"
 
-/* False if the running Open MPI is not the build that we were compiled against, or if the user
- * wants the preloaded layer. A layer that is there is told when it is not needed. */
-bool cb_startup_takes_the_job(void);
-
 /* Before the launcher's exchange. */
 void cb_startup_publish(void);
 

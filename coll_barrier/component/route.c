@@ -1,0 +1,29 @@
+#include "coll_barrier/component/route.h"
+
+#include "coll_barrier/component/fit.h"
+#include "coll_barrier/parameters/say.h"
+
+#include <dlfcn.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool cb_component_takes_the_job(void)
+{
+    const char *via = getenv("LOCKSTEP_VIA");
+    void (*stand_down)(void) = (void (*)(void))dlsym(RTLD_DEFAULT, "lockstep_preload_stand_down");
+    if (stand_down && via && strcmp(via, "preload") == 0)
+        return false;
+    char difference[512];
+    bool fits = cb_open_mpi_fits(difference, sizeof difference);
+    if (fits && stand_down)
+        stand_down();
+    if (fits || stand_down)
+        return fits;
+    static bool said;
+    if (!said && cb_is_first_rank())
+        cb_say("%s, so it steps aside and the stock barrier runs. Rebuild Lockstep against this "
+               "Open MPI",
+               difference);
+    said = true;
+    return false;
+}
