@@ -22,6 +22,8 @@ static const char *const messages[] = {
     [LOCKSTEP_ERR_MISMATCH] = "the ranks passed different options",
     [LOCKSTEP_ERR_MPI] = "an MPI call failed, or MPI is not running",
     [LOCKSTEP_ERR_KIND] = "a neighbor barrier has no instant at which all could leave",
+    [LOCKSTEP_ERR_NO_DIAGNOSIS] =
+        "this build has no diagnosis, so it cannot name missing ranks on other nodes",
 };
 
 const char *lockstep_strerror(int error)

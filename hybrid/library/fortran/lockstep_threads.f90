@@ -36,6 +36,7 @@ module lockstep_threads
     integer(c_int), parameter, public :: LOCKSTEP_ERR_MISMATCH = 14
     integer(c_int), parameter, public :: LOCKSTEP_ERR_MPI = 15
     integer(c_int), parameter, public :: LOCKSTEP_ERR_KIND = 16
+    integer(c_int), parameter, public :: LOCKSTEP_ERR_NO_DIAGNOSIS = 17
 
     integer(c_int), parameter, public :: LOCKSTEP_SOME_THREAD = -1
 
