@@ -15,10 +15,9 @@ set(LOCKSTEP_SANITIZE "" CACHE STRING "A value for -fsanitize=, such as address,
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(CompilerSettings)
+include(Layout)
 include(Dependencies)
-if(LOCKSTEP_HAS_MPI)
-    include(RecordMpi)
-endif()
+include(PythonCommands)
 include(FortranSupport)
 
 add_subdirectory(schedule)
@@ -44,3 +43,4 @@ if(LOCKSTEP_TOP_LEVEL)
         add_subdirectory(docs/examples)
     endif()
 endif()
+include(Summary)

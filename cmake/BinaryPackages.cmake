@@ -24,8 +24,11 @@ set(CPACK_RPM_PACKAGE_GROUP Development/Libraries)
 set(CPACK_RPM_PACKAGE_DESCRIPTION "${CPACK_PACKAGE_DESCRIPTION}")
 set(CPACK_RPM_PACKAGE_RELOCATABLE ON)
 # These folders belong to other packages.
-set(CPACK_RPM_EXCLUDE_FROM_AUTO_FILELIST_ADDITION /usr/lib/cmake /usr/lib/pkgconfig /usr/libexec
-    /usr/share/man /usr/share/man/man1 /usr/share/modulefiles)
+set(shared_folders "${CMAKE_INSTALL_LIBDIR}/cmake" "${CMAKE_INSTALL_LIBDIR}/pkgconfig"
+    "${CMAKE_INSTALL_LIBDIR}/openmpi" "${CMAKE_INSTALL_LIBEXECDIR}" "${CMAKE_INSTALL_MANDIR}"
+    "${CMAKE_INSTALL_MANDIR}/man1" "${CMAKE_INSTALL_DATAROOTDIR}/modulefiles")
+list(TRANSFORM shared_folders PREPEND /usr/
+     OUTPUT_VARIABLE CPACK_RPM_EXCLUDE_FROM_AUTO_FILELIST_ADDITION)
 # Links under /usr/lib/.build-id would keep the package from being moved. Red Hat's MPI packages
 # provide their libraries under names of their own, so the MPI is required by package instead.
 set(CPACK_RPM_SPEC_MORE_DEFINE "%define _build_id_links none

@@ -15,7 +15,6 @@ elseif(LOCKSTEP_TOP_LEVEL AND (CMAKE_Fortran_COMPILER OR NOT CMAKE_CROSSCOMPILIN
     if(NOT CMAKE_Fortran_COMPILER)
         # The next configure searches again.
         unset(CMAKE_Fortran_COMPILER CACHE)
-        message(STATUS "Lockstep: no Fortran compiler, so the Fortran modules are left out")
         return()
     endif()
     enable_language(Fortran)
@@ -34,13 +33,11 @@ _lockstep_mpi_libraries(c_libraries ${LOCKSTEP_MPI_LIBRARIES})
 _lockstep_mpi_libraries(fortran_libraries ${MPI_Fortran_LIBRARIES})
 _lockstep_other_mpi(other_mpi "${c_libraries}" "${fortran_libraries}")
 if(other_mpi)
-    set(reason "${MPI_Fortran_COMPILER} belongs to another MPI than ${MPI_C_COMPILER}")
+    set(LOCKSTEP_WHY_NO_FORTRAN_MPI
+        "${MPI_Fortran_COMPILER} belongs to another MPI than ${MPI_C_COMPILER}")
 elseif(NOT MPI_Fortran_FOUND OR NOT MPI_Fortran_HAVE_F08_MODULE)
-    set(reason "${LOCKSTEP_MPI_NAME} has no mpi_f08 module for ${CMAKE_Fortran_COMPILER}")
+    set(LOCKSTEP_WHY_NO_FORTRAN_MPI
+        "${LOCKSTEP_MPI_NAME} has no mpi_f08 module for ${CMAKE_Fortran_COMPILER}")
 else()
     set(LOCKSTEP_HAS_FORTRAN_MPI ON)
-    return()
 endif()
-message(NOTICE "\nLockstep: ${reason}, so of the Fortran modules only lockstep_threads is built.\n"
-               "Name the compilers in a new build folder with -DCMAKE_Fortran_COMPILER and "
-               "-DMPI_Fortran_COMPILER.\n")

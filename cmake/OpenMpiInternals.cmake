@@ -1,10 +1,10 @@
 # Decides whether the component can be built, and defines the target lockstep_ompi_internals.
 include(CheckCSourceCompiles)
 
-function(lockstep_leave_out_component reason remedy)
-    message(NOTICE "\nLockstep: ${reason}\nThe coll component is left out, and lockstep-exec will "
-                   "use the preloaded layer.\n${remedy}\n")
-endfunction()
+macro(lockstep_leave_out_component cause cure)
+    set(LOCKSTEP_WHY_NO_COMPONENT "${cause}")
+    set(LOCKSTEP_CURE_FOR_COMPONENT "${cure}")
+endmacro()
 
 find_file(LOCKSTEP_MPI_HEADER mpi.h HINTS ${MPI_C_HEADER_DIR} ${MPI_C_INCLUDE_DIRS}
           ${MPI_C_COMPILER_INCLUDE_DIRS} ${CMAKE_C_IMPLICIT_INCLUDE_DIRECTORIES})
@@ -13,7 +13,7 @@ string(REGEX MATCHALL "[0-9]+" numbers "${defines}")
 string(JOIN "." LOCKSTEP_OMPI_VERSION ${numbers})
 
 if(NOT LOCKSTEP_OMPI_VERSION)
-    message(STATUS "Lockstep: ${MPI_C_COMPILER} is not Open MPI, so the preloaded layer will serve")
+    lockstep_leave_out_component("this MPI is not Open MPI" "Build against Open MPI")
     return()
 endif()
 
@@ -24,25 +24,27 @@ execute_process(COMMAND ${LOCKSTEP_OMPI_INFO} --path sysconfdir --parsable
 string(REPLACE "path:sysconfdir:" "" LOCKSTEP_OMPI_SYSCONFDIR "${LOCKSTEP_OMPI_SYSCONFDIR}")
 
 if(NOT LOCKSTEP_OMPI_VERSION MATCHES "^(4\\.1|5\\.0|6\\.0)\\.")
-    lockstep_leave_out_component("The component does not know Open MPI ${LOCKSTEP_OMPI_VERSION}."
-        "To get it, use Open MPI 4.1, 5.0 or 6.0.")
+    lockstep_leave_out_component("it does not know Open MPI ${LOCKSTEP_OMPI_VERSION}"
+                                 "Use Open MPI 4.1, 5.0 or 6.0")
     return()
 endif()
 
 get_filename_component(public "${LOCKSTEP_MPI_HEADER}" DIRECTORY)
 if(NOT EXISTS "${public}/openmpi/ompi/mca/coll/coll.h")
-    lockstep_leave_out_component(
-        "Open MPI ${LOCKSTEP_OMPI_VERSION} was installed without its internal headers."
-        "To get it, configure Open MPI with --with-devel-headers, or install libopenmpi-dev.")
+    lockstep_leave_out_component("Open MPI was installed without its internal headers"
+        "Configure Open MPI with --with-devel-headers (Debian: libopenmpi-dev)")
     return()
 endif()
 
-set(folders "${public}/openmpi" ${HWLOC_INCLUDE_DIR})
+set(folders "${public}/openmpi")
 # Where Open MPI keeps the headers of the libraries that it bundles.
 file(GLOB bundled "${public}/openmpi/opal/mca/hwloc/hwloc*/hwloc/include"
      "${public}/openmpi/opal/mca/event/libevent*/libevent"
      "${public}/openmpi/opal/mca/event/libevent*/libevent/include")
 list(APPEND folders ${bundled})
+if(HWLOC_INCLUDE_DIR)
+    list(APPEND folders "${HWLOC_INCLUDE_DIR}")
+endif()
 if(LOCKSTEP_OMPI_VERSION VERSION_GREATER_EQUAL 5)
     list(APPEND folders "${PROJECT_SOURCE_DIR}/coll_barrier/component/ompi5_headers")
     if(PKG_CONFIG_FOUND AND NOT EXISTS "${public}/pmix.h")
@@ -70,10 +72,10 @@ unset(CMAKE_TRY_COMPILE_TARGET_TYPE)
 unset(CMAKE_REQUIRED_DEFINITIONS)
 if(NOT LOCKSTEP_OMPI_HEADERS_COMPILE)
     unset(LOCKSTEP_OMPI_HEADERS_COMPILE CACHE)
-    lockstep_leave_out_component("Open MPI's internal headers do not compile."
-        "They need those of libevent, hwloc and PMIx (Debian: libevent-dev libpmix-dev pkg-config).")
+    lockstep_leave_out_component(
+        "Open MPI's internal headers do not compile; they need those of hwloc, libevent and PMIx"
+        "Install those (Debian: libhwloc-dev libevent-dev libpmix-dev pkg-config)")
     return()
 endif()
 
 set(LOCKSTEP_HAS_COMPONENT ON)
-message(STATUS "Lockstep: building the component for Open MPI ${LOCKSTEP_OMPI_VERSION}")

@@ -2,8 +2,6 @@ add_subdirectory(report)
 
 find_package(OpenMP COMPONENTS C)
 if(NOT OpenMP_C_FOUND)
-    message(NOTICE "\nLockstep: the compiler has no OpenMP, so lockstep-bench and lockstep-sweep "
-                   "are left out.\nFor Clang on Debian, install libomp-dev.\n")
     return()
 endif()
 
@@ -29,16 +27,11 @@ if(LOCKSTEP_WITH_CK AND CK_INCLUDE_DIR AND CK_LIBRARY)
     target_link_libraries(lockstep-bench PRIVATE ${CK_LIBRARY})
 endif()
 
-# The first python3 on the path is often not the one that the distribution's matplotlib is for.
-lockstep_find_python(LOCKSTEP_SWEEP_PYTHON matplotlib ONLY)
-if(NOT LOCKSTEP_SWEEP_PYTHON STREQUAL "/usr/bin/python3")
-    set(LOCKSTEP_SWEEP_PYTHON "/usr/bin/env python3")
-endif()
-configure_file(sweep/lockstep-sweep.in "${LOCKSTEP_BIN_DIR}/lockstep-sweep" @ONLY)
-file(GLOB modules CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/sweep"
-     sweep/lockstep_sweep/*.py)
-foreach(module ${modules})
-    configure_file(sweep/${module} "${PROJECT_BINARY_DIR}/share/lockstep/${module}" COPYONLY)
-endforeach()
+install(TARGETS lockstep-bench RUNTIME DESTINATION "${CMAKE_INSTALL_BINDIR}")
+
+lockstep_python_command(lockstep-sweep sweep/lockstep-sweep.in matplotlib)
+file(GLOB modules CONFIGURE_DEPENDS sweep/lockstep_sweep/*.py)
+lockstep_python_files(${modules})
+install(DIRECTORY ../hostfiles DESTINATION "${CMAKE_INSTALL_DATADIR}/lockstep")
 
 add_subdirectory(simulation)

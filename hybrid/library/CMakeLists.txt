@@ -7,7 +7,8 @@ foreach(library lockstep lockstep_threads)
     add_library(Lockstep::${library} ALIAS ${library})
     target_link_libraries(${library} PRIVATE ls_teams)
     target_include_directories(${library} INTERFACE
-        "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/hybrid/include>" $<INSTALL_INTERFACE:include>)
+        "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/hybrid/include>"
+        "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
     target_link_options(${library} PRIVATE
         "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map"
         LINKER:-Bsymbolic-functions)

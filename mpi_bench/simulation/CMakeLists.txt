@@ -1,7 +1,8 @@
 # SMPI runs a program as a shared object, built from the library's own sources.
 find_path(SMPI_INCLUDE_DIR smpi/mpi.h)
 find_library(SIMGRID_LIBRARY simgrid)
-if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY OR LOCKSTEP_SANITIZE OR NOT BUILD_TESTING)
+if(NOT SMPI_INCLUDE_DIR OR NOT SIMGRID_LIBRARY OR NOT LOCKSTEP_HAS_HWLOC OR LOCKSTEP_SANITIZE
+   OR NOT BUILD_TESTING)
     return()
 endif()
 

@@ -1,5 +1,7 @@
 #include "shm_layer/topology/grouping.h"
 
+#ifdef HAS_HWLOC
+
 #include <errno.h>
 #include <hwloc.h>
 #include <pthread.h>
@@ -24,8 +26,8 @@ static hwloc_obj_t home_of(hwloc_topology_t topology, ls_binding binding)
     return hwloc_get_common_ancestor_obj(topology, first, last);
 }
 
-/* A line is slow to leave a last-level cache, a NUMA node or a package, so only one signal
- * may leave each. Smaller objects, such as a core with its threads, only set the order. */
+/* Last-level caches, NUMA nodes and packages each get a subtree, because a cache line is slow to
+ * leave one. Smaller objects, such as a core with its threads, only set the participants' order. */
 static bool is_boundary(hwloc_obj_t object)
 {
     return object->type == HWLOC_OBJ_L3CACHE || object->type == HWLOC_OBJ_PACKAGE ||
@@ -60,17 +62,16 @@ void ls_localities_on_topology(hwloc_topology_t topology, const ls_binding *bind
 
 static hwloc_topology_t machine;
 
-/* By default hwloc binds the caller to each CPU in turn, to question it. Peers spin there. */
+/* Loads the topology without hwloc's usual binding of the caller to each CPU in turn. That would be
+ * slow, because other ranks spin on those CPUs. */
 static int load_without_moving(hwloc_topology_t topology)
 {
 #if HWLOC_API_VERSION >= 0x00020500
     int refused = hwloc_topology_set_flags(topology, HWLOC_TOPOLOGY_FLAG_DONT_CHANGE_BINDING);
-#elif HWLOC_API_VERSION >= 0x00020100
+#else
     int refused =
         hwloc_topology_set_components(topology, HWLOC_TOPOLOGY_COMPONENTS_FLAG_BLACKLIST, "x86") &&
         errno != EINVAL; /* there is no such component on other architectures */
-#else
-    int refused = true;
 #endif
     return refused || hwloc_topology_load(topology);
 }
@@ -85,7 +86,7 @@ static void load_machine(void)
     }
 }
 
-/* Runs when the component is unloaded, too. */
+/* This destructor runs at exit, and also when the library that holds it is unloaded. */
 __attribute__((destructor)) static void unload_machine(void)
 {
     if (machine)
@@ -109,3 +110,15 @@ void ls_localities_on_this_machine(const ls_binding *bindings, int count, ls_loc
     if (machine)
         ls_localities_on_topology(machine, bindings, count, localities);
 }
+
+#else
+
+/* Without hwloc all localities stay alike, so a tree groups the participants in rank order. */
+void ls_localities_on_this_machine(const ls_binding *bindings, int count, ls_locality *localities)
+{
+    (void)bindings;
+    (void)count;
+    (void)localities;
+}
+
+#endif

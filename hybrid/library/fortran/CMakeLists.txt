@@ -9,10 +9,10 @@ function(fortran_library base)
     add_library(Lockstep::${library} ALIAS ${library})
     target_link_libraries(${library} PUBLIC ${base})
     target_include_directories(${library} INTERFACE "$<BUILD_INTERFACE:${modules}>"
-                               $<INSTALL_INTERFACE:lib/fortran/${base}>)
+                               "$<INSTALL_INTERFACE:${CMAKE_INSTALL_LIBDIR}/fortran/${base}>")
     set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                           C_VISIBILITY_PRESET hidden Fortran_MODULE_DIRECTORY "${modules}"
-                          LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
+                          LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}" INSTALL_RPATH "$ORIGIN")
     if(LOCKSTEP_TOP_LEVEL)
         install(TARGETS ${library} EXPORT Lockstep LIBRARY DESTINATION "${CMAKE_INSTALL_LIBDIR}")
         install(DIRECTORY "${modules}" DESTINATION "${CMAKE_INSTALL_LIBDIR}/fortran")
@@ -30,5 +30,5 @@ endif()
 # A module file serves only the compiler that wrote it. Users of another build these.
 if(LOCKSTEP_TOP_LEVEL)
     install(FILES ${thread_sources} ${rank_sources} lockstep_options.inc
-            DESTINATION share/lockstep/fortran)
+            DESTINATION "${CMAKE_INSTALL_DATADIR}/lockstep/fortran")
 endif()

@@ -13,9 +13,9 @@ except ImportError:  # before Spack 1.0
 class Lockstep(CMakePackage):
     """Fast barriers for MPI programs, threads and neighbors.
 
-    Build it from a checkout: spack dev-build lockstep@1.1.0"""
+    Build it from a checkout: spack dev-build lockstep@1.2.0"""
 
-    version("1.1.0")
+    version("1.2.0")
 
     variant("fortran", default=True, description="Build the Fortran modules")
     variant("plots", default=False, description="Let lockstep-sweep draw plots")
@@ -25,7 +25,8 @@ class Lockstep(CMakePackage):
         depends_on("fortran", when="+fortran", type="build")
     depends_on("cmake@3.18:", type="build")
     depends_on("pkgconfig", type="build")
-    depends_on("hwloc@2:")
+    depends_on("hwloc@2.1:")
+    depends_on("elfutils")
     # Any will do. The build adds the component if it finds Open MPI's internal headers.
     depends_on("mpi")
     depends_on("python@3.8:", type=("build", "run"))
