@@ -34,7 +34,7 @@ enum lockstep_error {
     LOCKSTEP_ERR_NO_DIAGNOSIS = 17
 };
 
-/* Never NULL. */
+/* A sentence for any code, known or not. The text is static. */
 const char *lockstep_strerror(int error);
 
 /* The algorithms of this release, from index 0 up. NULL past the last. */
@@ -108,6 +108,26 @@ int lockstep_depart(lockstep_barrier *barrier, int thread);
  * point k. */
 int lockstep_checkpoint(lockstep_barrier *barrier, int thread);
 int lockstep_decision_point(lockstep_barrier *barrier, int thread);
+
+/* A serial section among the threads of the caller's rank, which all make both calls. Thread 0
+ * returns from begin once all have called it, and then sees what they wrote. The others return from
+ * end once thread 0 has called it, and then see what it wrote. Nobody else waits in either call,
+ * and other ranks take no part. A neighbor barrier gives LOCKSTEP_ERR_KIND. */
+int lockstep_serial_begin(lockstep_barrier *barrier, int thread);
+int lockstep_serial_end(lockstep_barrier *barrier, int thread);
+
+/* No type has the number of an op, so that passing one for the other is an error. */
+enum lockstep_type { LOCKSTEP_DOUBLE = 1, LOCKSTEP_INT64 = 2 };
+enum lockstep_op { LOCKSTEP_SUM = 101, LOCKSTEP_MIN = 102, LOCKSTEP_MAX = 103 };
+enum { LOCKSTEP_MOST_VALUES = 64 };
+
+/* A full barrier that also combines 1 to LOCKSTEP_MOST_VALUES values in place, over all threads of
+ * all ranks. Each thread passes values of its own, and all get the same bits. A NaN makes the
+ * result NaN under every op, and an integer sum wraps around. If callers differ in count, type or
+ * op, all get LOCKSTEP_ERR_MISMATCH. An error leaves the values as they were. All must use this
+ * call in the same episode. A neighbor barrier gives LOCKSTEP_ERR_KIND. */
+int lockstep_allreduce(lockstep_barrier *barrier, int thread, void *values, int count, int type,
+                       int op);
 
 /* Passes on any signals that are due, in any form, and never blocks. */
 int lockstep_progress(lockstep_barrier *barrier, int thread);

@@ -1,5 +1,5 @@
 add_library(ls_forms OBJECT aligned.c barrier.c errors.c forms.c
-            free.c missing.c threads.c)
+            free.c missing.c reduction.c serial.c threads.c)
 
 # lockstep_threads needs no MPI. lockstep is the same plus the barriers that span ranks.
 foreach(library lockstep lockstep_threads)
@@ -19,7 +19,7 @@ endforeach()
 if(LOCKSTEP_HAS_MPI)
     # A thread that answers a search may outlive the last barrier.
     target_link_options(lockstep PRIVATE LINKER:-z,nodelete)
-    target_sources(lockstep PRIVATE absent_ranks.c mpi_transport.c ranks.c
+    target_sources(lockstep PRIVATE absent_ranks.c mpi_transport.c rank_reduction.c ranks.c
                    teardown.c topology.c)
     # Callers get the very MPI that it was built with, whichever their own search would find.
     target_link_libraries(lockstep PRIVATE ls_diagnosis MPI::MPI_C INTERFACE ${MPI_C_LIBRARIES})

@@ -4,11 +4,13 @@
 
 #include <sched.h>
 
-/* Leaving later than this after the instant is missing it. */
+/* A thread that leaves more than this after the instant is not on time. */
 #define TOLERANCE (2 * LS_MICROSECOND)
-/* A yield that finds nobody else returns well within this. */
+/* On a shared CPU a thread yields until this long before the instant. A yield that finds nobody
+ * else to run returns well within that time. */
 #define LAST_YIELD (5 * LS_MICROSECOND)
-/* A peer that needs our CPU unnoticed would hear late, and the margin would grow at every call. */
+/* Any thread yields until this long before the instant. Otherwise a peer that shares our CPU
+ * unnoticed would hear of the instant late, and the margin would grow at every call. */
 #define LONGEST_SPIN (250 * LS_MICROSECOND)
 
 /* The episode just passed orders the threads' writes of their lateness before these reads. */
@@ -27,7 +29,8 @@ static ls_outcome poll_agreement(void *subject)
     lockstep_barrier *barrier = caller->barrier;
     if (caller == barrier->callers[0]) {
         ls_outcome state = ls_instant_poll(&barrier->agreement);
-        /* Release hands the instant over. It stays until all have arrived for the next one. */
+        /* Release: whoever sees the count sees the instant. Thread 0 overwrites that only after all
+         * have arrived for the next one. */
         if (state == LS_DONE)
             ls_word_publish(&barrier->instants_agreed, caller->instants + 1);
         if (state <= LS_DONE)
@@ -35,23 +38,20 @@ static ls_outcome poll_agreement(void *subject)
     } else if (ls_word_reached(&barrier->instants_agreed, caller->instants + 1)) {
         return LS_DONE;
     }
-    ls_outcome others = ls_caller_advance(caller);
-    return others < LS_DONE ? others : LS_AWAITS_MESSAGE;
+    return ls_caller_advance_unless_done(caller, LS_AWAITS_MESSAGE);
 }
 
 static int await_agreement(ls_caller *caller)
 {
     ls_waiter *waiter = &caller->member->waiter;
     ls_wait_mode mode = waiter->mode;
-    /* All have arrived, so the wait is short, and a nap would spoil the round trips. */
+    /* All have arrived, so this wait is short. A nap would distort the round trips by which the
+     * clocks are matched. */
     if (mode == LS_WAIT_SLEEP)
         waiter->mode = LS_WAIT_AUTO;
-    /* Nobody has announced the next episode, so any peer on our CPU counts as needing it. */
-    ls_episode next = caller->member->sequences[LS_SEQUENCE_FUZZY].arrived + 1;
-    ls_outcome state =
-        ls_wait(waiter, (ls_condition){poll_agreement, caller, LS_SEQUENCE_FUZZY, next});
+    int error = ls_caller_wait_for(caller, poll_agreement);
     waiter->mode = mode;
-    return ls_error_of(state);
+    return error;
 }
 
 /* Returns whether the caller is on time. */
@@ -69,21 +69,21 @@ static bool await_instant(ls_caller *caller)
     return caller->lateness <= 0 && now - instant <= TOLERANCE;
 }
 
-/* After a timeout it goes on in the stage that it had reached. Both stages share one deadline. */
-static int pass_stages(ls_caller *caller, int thread)
+/* A call that is repeated after a timeout goes on in the stage that it had reached. Both stages
+ * share one deadline. */
+static int pass_stages(ls_caller *caller)
 {
     caller->deadline = 0;
-    if (caller->aligned_stage == LS_ALIGNED_NONE) {
-        caller->aligned_stage = LS_ALIGNED_ARRIVING;
-        caller->departure_due = true;
+    if (caller->stage == LS_NO_STAGE) {
+        ls_caller_set_stage(caller, LS_ALIGNED_ARRIVING);
         ls_sequence_arrive(&caller->member->sequences[LS_SEQUENCE_FUZZY]);
     }
-    if (caller->aligned_stage == LS_ALIGNED_ARRIVING) {
+    if (caller->stage == LS_ALIGNED_ARRIVING) {
         int error = ls_caller_await(caller, LS_SEQUENCE_FUZZY);
         if (error)
             return error;
-        caller->aligned_stage = LS_ALIGNED_AGREEING;
-        if (thread == 0)
+        caller->stage = LS_ALIGNED_AGREEING;
+        if (caller->thread == 0)
             start_agreement(caller->barrier);
     }
     return await_agreement(caller);
@@ -94,19 +94,16 @@ int lockstep_wait_aligned(lockstep_barrier *barrier, int thread, int *on_time)
     if (!on_time)
         return LOCKSTEP_ERR_ARGUMENT;
     *on_time = 0;
-    int error = ls_check_caller(barrier, thread);
+    int error = ls_check_full_barrier(barrier, thread);
     if (error)
         return error;
-    if (barrier->neighbors_only)
-        return LOCKSTEP_ERR_KIND;
     ls_caller *caller = barrier->callers[thread];
-    if (caller->departure_due && caller->aligned_stage == LS_ALIGNED_NONE)
+    if (caller->departure_due && !ls_caller_aligns(caller))
         return LOCKSTEP_ERR_ORDER;
     ls_caller_enter(caller);
-    error = pass_stages(caller, thread);
+    error = pass_stages(caller);
     if (!error) {
-        caller->aligned_stage = LS_ALIGNED_NONE;
-        caller->departure_due = false;
+        ls_caller_set_stage(caller, LS_NO_STAGE);
         *on_time = await_instant(caller);
     }
     return ls_caller_leave(caller, error);
@@ -114,11 +111,9 @@ int lockstep_wait_aligned(lockstep_barrier *barrier, int thread, int *on_time)
 
 int lockstep_aligned_instant(lockstep_barrier *barrier, int thread, int64_t *nanoseconds)
 {
-    int error = nanoseconds ? ls_check_caller(barrier, thread) : LOCKSTEP_ERR_ARGUMENT;
+    int error = nanoseconds ? ls_check_full_barrier(barrier, thread) : LOCKSTEP_ERR_ARGUMENT;
     if (error)
         return error;
-    if (barrier->neighbors_only)
-        return LOCKSTEP_ERR_KIND;
     if (!barrier->callers[thread]->instant)
         return LOCKSTEP_ERR_ORDER;
     *nanoseconds = barrier->callers[thread]->instant;

@@ -43,7 +43,7 @@ static int read_options(const lockstep_options *options, ls_options *parsed)
         return LOCKSTEP_ERR_RADIX;
     if (options->wait && !ls_wait_find(options->wait, &parsed->wait))
         return LOCKSTEP_ERR_WAIT;
-    parsed->timeout = options->timeout > 0; /* its length stays with the barrier */
+    parsed->timeout = options->timeout > 0; /* only whether; ls_barrier_new reads how long */
     parsed->radix = options->radix;
     parsed->shm = !options->messages_only;
     return options->timeout >= 0 ? 0 : LOCKSTEP_ERR_ARGUMENT;
@@ -69,23 +69,30 @@ lockstep_barrier *ls_barrier_new(int threads, const lockstep_options *options)
     lockstep_barrier *barrier = ls_allocate_lines(sizeof *barrier);
     if (!barrier)
         return NULL;
-    const double forever = 1e9;
-    if (options->timeout > 0 && options->timeout < forever)
-        barrier->timeout = (int64_t)(options->timeout * LS_SECOND) + 1;
+    /* Longer than this many seconds, a deadline in nanoseconds could overflow. */
+    const double longest = 1e9;
+    if (options->timeout > 0)
+        barrier->timeout =
+            (int64_t)((options->timeout < longest ? options->timeout : longest) * LS_SECOND) + 1;
+    barrier->operand_bytes = ls_whole_lines(sizeof(ls_operands));
+    barrier->operands = ls_allocate_lines(((size_t)threads + 1) * barrier->operand_bytes);
     barrier->callers = ls_allocate_lines((size_t)threads * sizeof(ls_caller *));
     for (; barrier->callers && barrier->threads < threads; barrier->threads++) {
         ls_caller *caller = ls_allocate_lines(sizeof *caller);
         if (!caller)
             break;
         caller->barrier = barrier;
+        caller->thread = barrier->threads;
         barrier->callers[barrier->threads] = caller;
     }
-    if (barrier->threads == threads)
+    if (barrier->threads == threads && barrier->operands && ls_serial_level_create(barrier))
         return barrier;
     ls_barrier_delete(barrier);
     return NULL;
 }
 
+/* The waiter first calls this after a millisecond, so that short waits read no clock. The deadline
+ * allows for that millisecond and no more, since the process may have been stopped meanwhile. */
 static bool within_timeout(void *context, int64_t waited)
 {
     ls_caller *caller = context;
@@ -104,6 +111,7 @@ void ls_barrier_adopt(lockstep_barrier *barrier, ls_team *team)
         caller->member = ls_team_member(team, thread);
         caller->member->waiter.callbacks.context = caller;
         caller->member->waiter.callbacks.watch = barrier->timeout ? within_timeout : NULL;
+        ls_serial_open(caller);
     }
 }
 
@@ -120,6 +128,9 @@ void ls_barrier_delete(lockstep_barrier *barrier)
             free(barrier->thread_neighbors[thread].list);
     }
     free(barrier->thread_neighbors);
+    free(barrier->serial_shape);
+    free(barrier->serial_memory);
+    free(barrier->operands);
     free(barrier->callers);
     free(barrier);
 }

@@ -18,8 +18,7 @@ ls_outcome ls_caller_advance(const ls_caller *caller)
     return advance_sequences_but(caller, -1);
 }
 
-/* The other sequences move too: a peer may be held in one of them, waiting for us to pass a signal.
- */
+/* The other sequences move too, because a peer may be held in one until we pass a signal on. */
 static inline ls_outcome poll_awaited_sequence(void *subject)
 {
     const ls_caller *caller = subject;
@@ -43,7 +42,8 @@ int ls_caller_await(ls_caller *caller, int index)
     return state == LS_DONE ? 0 : ls_error_of(state);
 }
 
-/* Polling once sends the first messages. Without any, it would only fetch a line too early. */
+/* Arrives without waiting. One poll sends the episode's first messages. A thread that sends none
+ * skips it, since it would only take a cache line away from the peers that have yet to write it. */
 static int announce(ls_caller *caller, int index)
 {
     ls_sequence *sequence = &caller->member->sequences[index];
@@ -65,7 +65,7 @@ int lockstep_wait(lockstep_barrier *barrier, int thread)
         return error;
     ls_caller *caller = barrier->callers[thread];
     bool repeated = caller->departure_due;
-    if (repeated && (!caller->timed_out[LS_SEQUENCE_FUZZY] || caller->aligned_stage))
+    if (repeated && (!caller->timed_out[LS_SEQUENCE_FUZZY] || caller->stage))
         return LOCKSTEP_ERR_ORDER;
     ls_caller_enter(caller);
     if (!repeated)
@@ -79,7 +79,7 @@ static int check_turn(const lockstep_barrier *barrier, int thread, bool departur
     if (error)
         return error;
     const ls_caller *caller = barrier->callers[thread];
-    return caller->departure_due != departure_due || caller->aligned_stage ? LOCKSTEP_ERR_ORDER : 0;
+    return caller->departure_due != departure_due || caller->stage ? LOCKSTEP_ERR_ORDER : 0;
 }
 
 int lockstep_arrive(lockstep_barrier *barrier, int thread)
@@ -118,9 +118,11 @@ static int pass_phase(lockstep_barrier *barrier, int thread, int own_sequence, i
     if (error)
         return error;
     ls_caller *caller = barrier->callers[thread];
-    if (caller->decision_due != (own_sequence == LS_SEQUENCE_DECISION))
+    bool in_serial_level = caller->stage && !ls_caller_aligns(caller);
+    if (caller->decision_due != (own_sequence == LS_SEQUENCE_DECISION) || in_serial_level)
         return LOCKSTEP_ERR_ORDER;
     ls_caller_enter(caller);
+    /* A call that is repeated after a timeout has announced itself already. */
     if (!caller->timed_out[other_sequence])
         error = announce(caller, own_sequence);
     if (!error)

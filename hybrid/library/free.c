@@ -8,7 +8,8 @@
 #include <pthread.h>
 #include <sched.h>
 
-/* More than one, so that the queue shrinks. Not all, since some may never be left. */
+/* Each lockstep_free looks at this many barriers in the queue. With more than one the queue can
+ * shrink. Looking at all would get ever slower, since a thread may never leave some. */
 enum { CHECKS_PER_FREE = 4 };
 
 static pthread_mutex_t queue_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -21,7 +22,8 @@ static uint32_t calls_of(const lockstep_barrier *barrier, int thread)
     return atomic_load_explicit(&barrier->callers[thread]->calls, memory_order_acquire);
 }
 
-/* The freeing thread has finished its waits, so any thread with another count has some to go. */
+/* The freeing thread has passed all its waits, so a thread with another count has yet to pass one.
+ */
 static bool all_have_left(const lockstep_barrier *barrier)
 {
     uint32_t first = calls_of(barrier, 0);
@@ -72,8 +74,8 @@ __attribute__((destructor)) static void check_whole_queue(void)
     check_queue(SIZE_MAX);
 }
 
-/* Thread 0 may be in MPI, and it marked its call as open before it arrived. Waiting for the others
- * too lets the shared memory go at once. */
+/* Freeing across ranks calls MPI, so thread 0 must have left its last call. It marked that call as
+ * open before it arrived. Waiting for the other threads too lets the shared memory go at once. */
 static void await_open_calls(const lockstep_barrier *barrier)
 {
     for (int thread = 0; thread < barrier->threads; thread++)

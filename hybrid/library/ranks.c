@@ -2,6 +2,7 @@
 #include "hybrid/library/ranks.h"
 
 #include "hybrid/include/lockstep.h"
+#include "hybrid/library/rank_reduction.h"
 #include "hybrid/setup/setup.h"
 #include "hybrid/setup/text.h"
 
@@ -124,7 +125,8 @@ static int check_thread_level(int threads)
 static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *options,
                     lockstep_barrier **barrier)
 {
-    static const ls_rank_calls calls = {ls_absence_add_absent, ls_ranks_release, ls_ranks_delete};
+    static const ls_rank_calls calls = {ls_absence_add_absent, ls_ranks_release, ls_ranks_delete,
+                                        ls_rank_reduction_poll};
     *barrier = ls_barrier_new(threads, options);
     if (!*barrier)
         return LOCKSTEP_ERR_MEMORY;

@@ -1,4 +1,5 @@
 /* Frees the barriers that span ranks, so that no message outlives them. */
+#include "hybrid/library/rank_reduction.h"
 #include "hybrid/library/ranks.h"
 
 #include <sched.h>
@@ -54,7 +55,9 @@ static ls_outcome settle_requests(lockstep_barrier *barrier, ls_action action)
 int ls_ranks_release(lockstep_barrier *barrier)
 {
     ls_ranks *ranks = barrier->ranks;
-    ls_outcome state = ls_mpi_is_running() ? serve_until_all_free(barrier) : LS_TRANSPORT_FAILED;
+    ls_outcome state = ls_mpi_is_running() ? ls_rank_reduction_close(barrier) : LS_TRANSPORT_FAILED;
+    if (state == LS_DONE)
+        state = serve_until_all_free(barrier);
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_AWAIT);
     if (state == LS_DONE)

@@ -1,9 +1,10 @@
+/* Reads a rank's neighbors from a communicator's topology. */
 #include "hybrid/library/ranks.h"
 #include "schedule/neighbors.h"
 
 #include <stdlib.h>
 
-/* One spare, so that an empty array is not NULL. */
+/* The array has one spare element, so that NULL always means that memory ran out. */
 static int *new_ints(size_t count)
 {
     return calloc(count + 1, sizeof(int));

@@ -33,6 +33,7 @@ program ranks
     call MPI_Comm_rank(MPI_COMM_WORLD, rank)
     call MPI_Cart_create(MPI_COMM_WORLD, 1, [3], [.false.], .false., line)
     call test_bad_arguments()
+    call test_reduction()
 
     call ok(lockstep_hybrid_create(MPI_COMM_WORLD, 1, whole, timeout=1d-2))
     call ok(lockstep_neighbor_create(line, 1, neighbors, timeout=1d-2))
@@ -64,6 +65,16 @@ contains
                          LOCKSTEP_ERR_MISMATCH, 'shm_algorithm by rank')
         call ok(lockstep_hybrid_create(line, 1, whole, &
                                        thread_algorithm=lockstep_algorithm_name(rank)))
+        call ok(lockstep_free(whole))
+    end subroutine
+
+    subroutine test_reduction()
+        double precision :: values(2)
+
+        values = [1, rank]
+        call ok(lockstep_hybrid_create(line, 1, whole))
+        call ok(lockstep_allreduce(whole, 0, values, LOCKSTEP_SUM))
+        call expect(all(nint(values) == 3), 'a sum over the ranks')
         call ok(lockstep_free(whole))
     end subroutine
 

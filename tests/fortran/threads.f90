@@ -33,6 +33,7 @@ program threads
     call test_order_of_calls()
     call test_aligned()
     call test_forms_hold_back()
+    call test_time_step()
     print '(a)', 'passed threads'
 
 contains
@@ -131,6 +132,47 @@ contains
 
         call ok(lockstep_threads_line_create(1, barrier))
         call expect_code(lockstep_wait_aligned(barrier, 0, on_time), LOCKSTEP_ERR_KIND, 'a line')
+        call ok(lockstep_free(barrier))
+    end subroutine
+
+    subroutine test_time_step()
+        use, intrinsic :: iso_fortran_env, only: int64
+        integer, volatile :: notes(0:2), total
+        integer :: thread
+        double precision :: step, table(2, 3), too_many(LOCKSTEP_MOST_VALUES + 1)
+        integer(int64) :: counts(5)
+
+        call ok(lockstep_threads_create(3, barrier))
+        too_many = 0
+        counts = 0
+        call expect_code(lockstep_allreduce(barrier, 0, too_many, LOCKSTEP_SUM), &
+                         LOCKSTEP_ERR_ARGUMENT, 'too many values')
+        call expect_code(lockstep_allreduce(barrier, 0, counts, 6, LOCKSTEP_INT64, LOCKSTEP_SUM), &
+                         LOCKSTEP_ERR_ARGUMENT, 'a count beyond the array')
+        call expect_code(lockstep_allreduce(barrier, 0, counts, 5, LOCKSTEP_DOUBLE, LOCKSTEP_SUM), &
+                         LOCKSTEP_ERR_ARGUMENT, 'the wrong type')
+        call expect_code(lockstep_serial_end(barrier, 0), LOCKSTEP_ERR_ORDER, 'an end alone')
+
+        !$omp parallel num_threads(3) private(thread, step, table, counts)
+        thread = omp_get_thread_num()
+        notes(thread) = thread + 1
+        call ok(lockstep_serial_begin(barrier, thread))
+        if (thread == 0) total = sum(notes)
+        call ok(lockstep_serial_end(barrier, thread))
+        call expect(total == 6, 'the serial section')
+
+        step = 3 - thread
+        call ok(lockstep_allreduce(barrier, thread, step, LOCKSTEP_MIN))
+        call expect(nint(step) == 1, 'a scalar')
+        table = thread
+        call ok(lockstep_allreduce(barrier, thread, table, LOCKSTEP_MAX))
+        call ok(lockstep_allreduce(barrier, thread, table, 2, LOCKSTEP_DOUBLE, LOCKSTEP_SUM))
+        call expect(all(nint(table(:, 1)) == 6) .and. all(nint(table(:, 2:)) == 2), 'a matrix')
+        counts = 2_int64**40
+        call ok(lockstep_allreduce(barrier, thread, counts(::2), LOCKSTEP_SUM))
+        call ok(lockstep_allreduce(barrier, thread, counts, 1, LOCKSTEP_INT64, LOCKSTEP_SUM))
+        call expect(all(counts == [9, 1, 3, 1, 3] * 2_int64**40), 'a section with a stride')
+        !$omp end parallel
         call ok(lockstep_free(barrier))
     end subroutine
 

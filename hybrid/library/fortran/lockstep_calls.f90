@@ -43,6 +43,8 @@ module lockstep_c_calls
     procedure(call_by_thread), bind(C, name='lockstep_checkpoint') :: c_checkpoint
     procedure(call_by_thread), bind(C, name='lockstep_decision_point') :: c_decision_point
     procedure(call_by_thread), bind(C, name='lockstep_progress') :: c_progress
+    procedure(call_by_thread), bind(C, name='lockstep_serial_begin') :: c_serial_begin
+    procedure(call_by_thread), bind(C, name='lockstep_serial_end') :: c_serial_end
     procedure(call_with_flag), bind(C, name='lockstep_test') :: c_test
     procedure(call_with_flag), bind(C, name='lockstep_wait_aligned') :: c_wait_aligned
 
@@ -54,6 +56,13 @@ module lockstep_c_calls
             type(c_funptr), value :: count, list
             type(c_ptr), value :: context, options
             type(c_ptr), intent(out) :: barrier
+        end function
+
+        integer(c_int) function c_allreduce(barrier, thread, values, count, type, op) &
+                bind(C, name='lockstep_allreduce')
+            import :: c_int, c_ptr
+            type(c_ptr), value :: barrier, values
+            integer(c_int), value :: thread, count, type, op
         end function
 
         integer(c_int) function c_missing(barrier, thread, missing, capacity, count) &

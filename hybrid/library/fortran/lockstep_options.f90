@@ -5,7 +5,7 @@ module lockstep_c_options
     private
     public :: c_options, pack_options
 
-    ! Longer than any valid name, so one that is cut short stays invalid.
+    ! This is longer than any valid name, so a name that is cut short stays invalid.
     integer, parameter :: NAME_LENGTH = 64
 
     type, bind(C) :: option_fields

@@ -17,6 +17,7 @@ module lockstep_threads
     public :: lockstep_wait, lockstep_arrive, lockstep_test, lockstep_depart
     public :: lockstep_wait_aligned, lockstep_aligned_instant
     public :: lockstep_checkpoint, lockstep_decision_point
+    public :: lockstep_serial_begin, lockstep_serial_end, lockstep_allreduce
     public :: lockstep_progress, lockstep_missing, lockstep_free
 
     integer(c_int), parameter, public :: LOCKSTEP_SUCCESS = 0
@@ -39,6 +40,16 @@ module lockstep_threads
     integer(c_int), parameter, public :: LOCKSTEP_ERR_NO_DIAGNOSIS = 17
 
     integer(c_int), parameter, public :: LOCKSTEP_SOME_THREAD = -1
+
+    integer(c_int), parameter, public :: LOCKSTEP_DOUBLE = 1, LOCKSTEP_INT64 = 2
+    integer(c_int), parameter, public :: LOCKSTEP_SUM = 101, LOCKSTEP_MIN = 102, LOCKSTEP_MAX = 103
+    integer(c_int), parameter, public :: LOCKSTEP_MOST_VALUES = 64
+
+    ! The values are a scalar or an array. Their count and type may be given, as in C, or left out.
+    interface lockstep_allreduce
+        module procedure allreduce_reals, allreduce_integers
+        module procedure allreduce_counted_reals, allreduce_counted_integers
+    end interface
 
     ! The handle is C's lockstep_barrier *, so both languages can wait on one barrier.
     type, bind(C), public :: lockstep_barrier
@@ -69,7 +80,8 @@ module lockstep_threads
 
 contains
 
-    ! Not of deferred length, which GNU Fortran keeps in a static variable of the caller.
+    ! The result's length is not deferred, because GNU Fortran would keep it in a static variable of
+    ! the caller, which threads share.
     recursive function lockstep_strerror(error) result(message)
         integer(c_int), intent(in) :: error
         character(len=length_of(c_strerror(error))) :: message
@@ -77,7 +89,7 @@ contains
         call copy_text(c_strerror(error), message)
     end function
 
-    ! From index 0 up. Empty past the last.
+    ! The index counts from 0, and the name is empty past the last algorithm.
     recursive function lockstep_algorithm_name(index) result(name)
         integer(c_int), intent(in) :: index
         character(len=length_of(c_algorithm_name(index))) :: name
@@ -235,6 +247,62 @@ contains
         integer(c_int), intent(in) :: thread
 
         error = c_decision_point(barrier%handle, thread)
+    end function
+
+    recursive integer(c_int) function lockstep_serial_begin(barrier, thread) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread
+
+        error = c_serial_begin(barrier%handle, thread)
+    end function
+
+    recursive integer(c_int) function lockstep_serial_end(barrier, thread) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread
+
+        error = c_serial_end(barrier%handle, thread)
+    end function
+
+    recursive integer(c_int) function allreduce_reals(barrier, thread, values, op) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread, op
+        real(c_double), intent(inout), contiguous, target :: values(..)
+
+        error = c_allreduce(barrier%handle, thread, c_loc(values), size(values, kind=c_int), &
+                            LOCKSTEP_DOUBLE, op)
+    end function
+
+    recursive function allreduce_counted_reals(barrier, thread, values, count, type, op) &
+            result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread, count, type, op
+        real(c_double), intent(inout), contiguous, target :: values(..)
+        integer(c_int) :: error
+
+        error = LOCKSTEP_ERR_ARGUMENT
+        if (type /= LOCKSTEP_DOUBLE .or. count > size(values)) return
+        error = c_allreduce(barrier%handle, thread, c_loc(values), count, type, op)
+    end function
+
+    recursive integer(c_int) function allreduce_integers(barrier, thread, values, op) result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread, op
+        integer(c_int64_t), intent(inout), contiguous, target :: values(..)
+
+        error = c_allreduce(barrier%handle, thread, c_loc(values), size(values, kind=c_int), &
+                            LOCKSTEP_INT64, op)
+    end function
+
+    recursive function allreduce_counted_integers(barrier, thread, values, count, type, op) &
+            result(error)
+        type(lockstep_barrier), intent(in) :: barrier
+        integer(c_int), intent(in) :: thread, count, type, op
+        integer(c_int64_t), intent(inout), contiguous, target :: values(..)
+        integer(c_int) :: error
+
+        error = LOCKSTEP_ERR_ARGUMENT
+        if (type /= LOCKSTEP_INT64 .or. count > size(values)) return
+        error = c_allreduce(barrier%handle, thread, c_loc(values), count, type, op)
     end function
 
     recursive integer(c_int) function lockstep_progress(barrier, thread) result(error)
