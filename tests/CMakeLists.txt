@@ -1,4 +1,4 @@
-add_library(test_forms STATIC common/forms.c)
+add_library(test_forms STATIC common/forms.c common/time_step.c)
 target_include_directories(test_forms PUBLIC "${PROJECT_SOURCE_DIR}/hybrid/include")
 
 add_subdirectory(unit)

@@ -143,18 +143,22 @@ static int pass_last_form(const part *self)
 {
     lockstep_barrier *barrier = self->barrier;
     int thread = self->thread, on_time;
-    if (self->form == LAST_WAIT || self->form == LAST_ALIGNED) {
-        if (self->frees)
+    static int (*const halves[LAST_FORMS][2])(lockstep_barrier *, int) = {
+        [LAST_FUZZY] = {lockstep_arrive, lockstep_depart},
+        [LAST_TWO_PHASE] = {lockstep_checkpoint, lockstep_decision_point},
+        [LAST_SERIAL] = {lockstep_serial_begin, lockstep_serial_end}};
+    if (halves[self->form][0]) {
+        int error = halves[self->form][0](barrier, thread);
+        if (!self->frees)
             linger();
-        return self->form == LAST_WAIT ? lockstep_wait(barrier, thread)
-                                       : lockstep_wait_aligned(barrier, thread, &on_time);
+        return error ? error : halves[self->form][1](barrier, thread);
     }
-    int error = (self->form == LAST_FUZZY ? lockstep_arrive : lockstep_checkpoint)(barrier, thread);
-    if (!self->frees)
+    if (self->frees)
         linger();
-    if (error)
-        return error;
-    return (self->form == LAST_FUZZY ? lockstep_depart : lockstep_decision_point)(barrier, thread);
+    if (self->form == LAST_REDUCTION)
+        return lockstep_allreduce(barrier, thread, &(double){1}, 1, LOCKSTEP_DOUBLE, LOCKSTEP_SUM);
+    return self->form == LAST_WAIT ? lockstep_wait(barrier, thread)
+                                   : lockstep_wait_aligned(barrier, thread, &on_time);
 }
 
 static void *play(void *argument)

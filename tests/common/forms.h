@@ -22,6 +22,7 @@ typedef struct {
     int count;
     bool awaits[MOST_PARTICIPANTS];
     board *shared; /* zeroed, and new for each check */
+    int threads;   /* of this rank; only check_time_step reads it */
 } participant;
 
 /* Each returns its number of faults. */
@@ -33,10 +34,23 @@ form_check check_holds_back, check_two_phase_holds_back;
 /* One who has announced itself and stays outside the library holds nobody back. */
 form_check check_fuzzy_lets_through, check_two_phase_lets_through;
 
+/* Serial sections, reductions and plain waits in turn, each with its guarantee. A rank passes as
+ * many serial sections in a row as it has threads, so ranks differ in their number. */
+form_check check_time_step;
+
 /* While participant 0 stays away, everyone d hops from it passes exactly d - 1 episodes. */
 int check_runs_ahead(const participant *who, const int *hops);
 
-typedef enum { LAST_WAIT, LAST_FUZZY, LAST_TWO_PHASE, LAST_ALIGNED, LAST_FORMS } last_form;
+/* A neighbor barrier has only the forms before LAST_ALIGNED. */
+typedef enum {
+    LAST_WAIT,
+    LAST_FUZZY,
+    LAST_TWO_PHASE,
+    LAST_ALIGNED,
+    LAST_SERIAL,
+    LAST_REDUCTION,
+    LAST_FORMS
+} last_form;
 
 /* The caller plays `freer`, starts the other threads, and frees the barrier as soon as it has
  * passed. Returns how many calls failed. A use after free shows as a crash or a sanitizer's report.

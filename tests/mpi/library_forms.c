@@ -192,12 +192,13 @@ static void early_free(void)
     lockstep_options options = LOCKSTEP_OPTIONS_INIT;
     for (int turn = 0; turn < 2 * LAST_FORMS; turn++) {
         last_form form = turn / 2;
-        int freer = turn % 2 && (form == LAST_WAIT || form == LAST_ALIGNED);
+        int freer =
+            turn % 2 && (form == LAST_WAIT || form == LAST_ALIGNED || form == LAST_REDUCTION);
         options.wait = turn % 2 ? "sleep" : "auto";
         lockstep_barrier *barrier;
         REQUIRE(lockstep_hybrid_create(ring, MOST_THREADS, &options, &barrier) == 0);
         REQUIRE(pass_and_free_at_once(barrier, MOST_THREADS, freer, form) == 0);
-        if (form == LAST_ALIGNED)
+        if (form >= LAST_ALIGNED)
             continue;
         REQUIRE(lockstep_neighbor_create(ring, MOST_THREADS, &options, &barrier) == 0);
         REQUIRE(pass_and_free_at_once(barrier, MOST_THREADS, freer, form) == 0);

@@ -26,6 +26,7 @@ if(LOCKSTEP_SANITIZE MATCHES thread)
     # A barrier that is broken on purpose is a real race.
     target_compile_definitions(test_threads PRIVATE UNDER_THREAD_SANITIZER)
 endif()
+unit_test(time_step SOURCES crowd.c LIBRARIES test_forms lockstep_threads)
 unit_test(misuse LIBRARIES lockstep_threads)
 if(LOCKSTEP_HAS_HWLOC)
     unit_test(grouping SOURCES line_traffic.c LIBRARIES ls_grouping)

@@ -25,7 +25,7 @@ TEST(bad_options_are_refused)
     assert_int_equal(error_with(WITH(.timeout = -1)), LOCKSTEP_ERR_ARGUMENT);
     assert_int_equal(error_with((lockstep_options){0}), LOCKSTEP_ERR_OPTIONS_SIZE);
     assert_non_null(strstr(lockstep_strerror(LOCKSTEP_ERR_ALGORITHM), "butterfly"));
-    for (int error = -1; error <= LOCKSTEP_ERR_KIND + 1; error++)
+    for (int error = -1; error <= LOCKSTEP_ERR_NO_DIAGNOSIS + 1; error++)
         assert_non_null(lockstep_strerror(error));
 
     lockstep_barrier *barrier;

@@ -36,8 +36,11 @@ typedef struct {
 static int run_check(int thread, void *context)
 {
     trial *run = context;
-    participant who = {run->barrier, thread,      thread, run->shape->rows * run->shape->columns,
-                       {0},          &run->shared};
+    participant who = {.barrier = run->barrier,
+                       .thread = thread,
+                       .self = thread,
+                       .count = run->shape->rows * run->shape->columns,
+                       .shared = &run->shared};
     int hops[MOST_PARTICIPANTS];
     for (int peer = 0; peer < who.count; peer++) {
         who.awaits[peer] = hops_between(run->shape, thread, peer) == 1;
