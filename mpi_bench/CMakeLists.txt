@@ -13,7 +13,7 @@ add_executable(lockstep-bench lockstep_bench.c comms.c control_variables.c detai
                suites/bare_line.c
                suites/barrier.c suites/cold.c suites/communicators.c suites/costs.c suites/kernels.c
                suites/library.c suites/memory.c suites/nonblocking.c suites/peer_proof.c
-               suites/stock_peers.c)
+               suites/stock_peers.c suites/time_step.c)
 target_link_libraries(lockstep-bench PRIVATE bench_kernels lockstep OpenMP::OpenMP_C)
 set_target_properties(lockstep-bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
 

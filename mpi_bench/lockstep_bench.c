@@ -15,7 +15,7 @@ static const struct {
     {"diagnosis", run_diagnosis_suite, false}, {"threads", run_threads_suite, false},
     {"hybrid", run_hybrid_suite, false},       {"neighbor", run_neighbor_suite, false},
     {"cold", run_cold_suite, false},           {"aligned", run_aligned_suite, true},
-    {"kernels", run_kernels_suite, true}};
+    {"kernels", run_kernels_suite, true},      {"time-step", run_time_step_suite, false}};
 
 enum { SUITE_COUNT = sizeof suites / sizeof *suites };
 
@@ -46,7 +46,8 @@ int main(int argc, char **argv)
         enable_stock_peers();
     /* Any higher level turns on Open MPI's locks, which most programs do not pay for. */
     const char *list = job.options.suites;
-    bool threaded = list_has(list, "threads") || list_has(list, "hybrid");
+    bool threaded =
+        list_has(list, "threads") || list_has(list, "hybrid") || list_has(list, "time-step");
     int provided;
     MPI_Init_thread(&argc, &argv, threaded ? MPI_THREAD_FUNNELED : MPI_THREAD_SINGLE, &provided);
     job_open();

@@ -13,6 +13,7 @@ void run_costs_suite(void);
 void run_memory_suite(void);
 void run_threads_suite(void);
 void run_hybrid_suite(void);
+void run_time_step_suite(void);
 void run_neighbor_suite(void);
 void run_aligned_suite(void);
 void run_kernels_suite(void);
