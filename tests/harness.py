@@ -49,6 +49,11 @@ ENVIRONMENT = {
     "LSAN_OPTIONS": "exitcode=0",
 }
 
+# Other hosts get only the OMPI_ variables and those that mpirun is told to pass on. Each
+# program of a command line with several needs these words again.
+FORWARDING = [word for name in ("LOCKSTEP_VIA", "LOCKSTEP_TEST_ROUTE", "ASAN_OPTIONS",
+                                "LSAN_OPTIONS", "UCX_TLS") for word in ("-x", name)]
+
 only_component = unittest.skipUnless(ROUTE == "component", "only the component does this")
 only_open_mpi = unittest.skipUnless(OPEN_MPI, "needs Open MPI")
 only_ob1 = unittest.skipUnless(OPEN_MPI and PML == "ob1", "needs Open MPI's own transports")
@@ -159,7 +164,8 @@ class Case(unittest.TestCase):
         hostfile = self.scratch / "hosts"
         hostfile.write_text("".join(f"node{number:02} slots={slots}\n"
                                     for number, slots in enumerate(ranks, 1)))
-        return [WITH_HOSTS, len(ranks), MPIRUN, "--hostfile", hostfile, "-np", sum(ranks)]
+        return [WITH_HOSTS, len(ranks), MPIRUN, "--hostfile", hostfile, *FORWARDING,
+                "-np", sum(ranks)]
 
     def mpirun(self, ranks, *command, options=(), succeeds=True, env=None):
         return self.run_command(*self.launcher(ranks), *options, *command, succeeds=succeeds,

@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from harness import Case, main, program
+from harness import FORWARDING, Case, main, program
 
 
 class Aligned(Case):
@@ -14,8 +14,8 @@ class Aligned(Case):
         *command, _, _ = self.launcher(hosts)
         for offset in offsets:
             command += ["-np", 1, "unshare", "--time", "--monotonic", offset, "--fork",
-                        "--kill-child", program("library_forms"), "aligned", ":"]
-        output = self.run_command(*command[:-1])
+                        "--kill-child", program("library_forms"), "aligned", ":", *FORWARDING]
+        output = self.run_command(*command[:-1 - len(FORWARDING)])
         self.assertIn("passed aligned", output)
         self.assertEqual(sorted(map(int, re.findall(r"clock is (\d+) s ahead", output))),
                          sorted(offsets))
