@@ -1,5 +1,6 @@
-add_executable(lockstep-exec lockstep_exec.c component_path.c preload_list.c)
+add_executable(lockstep-exec lockstep_exec.c component_path.c flags.c preload_list.c refusal.c)
 target_link_libraries(lockstep-exec PRIVATE cb_parameters)
+target_link_options(lockstep-exec PRIVATE LINKER:--as-needed LINKER:--gc-sections)
 set_target_properties(lockstep-exec PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
 add_executable(lockstep-check lockstep_check.c)
 target_link_libraries(lockstep-check PRIVATE cb_parameters MPI::MPI_C)

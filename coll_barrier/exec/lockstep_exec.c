@@ -1,7 +1,9 @@
 /* lockstep-exec: runs once per rank, offers the component and the layer, and becomes the program.
  * Which of them serves is settled in MPI_Init, since only then is it known which MPI runs. */
 #include "coll_barrier/exec/component_path.h"
+#include "coll_barrier/exec/flags.h"
 #include "coll_barrier/exec/preload_list.h"
+#include "coll_barrier/exec/refusal.h"
 
 #include <errno.h>
 #include <libgen.h>
@@ -12,17 +14,18 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { EXIT_USAGE = 2, EXIT_NOT_RUNNABLE = 126, EXIT_NOT_FOUND = 127 };
+enum { EXIT_NOT_RUNNABLE = 126, EXIT_NOT_FOUND = 127 };
 
 static const char usage[] =
-    "Usage: mpirun [options] lockstep-exec [--via ROUTE] [--] PROGRAM [ARGUMENT...]\n"
-    "       mpirun [options] lockstep-exec [--via ROUTE] --check\n"
+    "Usage: mpirun [options] lockstep-exec [FLAG...] [--] PROGRAM [ARGUMENT...]\n"
+    "       mpirun [options] lockstep-exec [FLAG...] --check\n"
     "Runs an unmodified MPI program with Lockstep's barrier.\n"
     "\n"
-    "  --via ROUTE  component, preload, or auto: the component where it can serve (LOCKSTEP_VIA)\n"
-    "  --check      say whether Lockstep is on, on every host, and what it chose\n"
-    "  --help       show this text\n"
-    "  --version    show the version, and the MPI that it is built for\n";
+    "  --check    say whether Lockstep is on, on every host, and what it chose\n"
+    "  --help     show this text\n"
+    "  --version  show the version, and the MPI that it is built for\n"
+    "\n"
+    "Parameters, as --name VALUE or --name=VALUE. A flag wins over LOCKSTEP_NAME and over --mca.\n";
 
 /* Everything is found relative to this program, so the tree can be moved. */
 static bool find_beside_us(const char *relative, bool required, char path[static PATH_MAX])
@@ -46,11 +49,13 @@ static bool offer(const char *via)
 {
     bool only_component = strcmp(via, "component") == 0, only_layer = strcmp(via, "preload") == 0;
     char folder[PATH_MAX], file[PATH_MAX];
-    bool has_component =
-        !only_layer && find_beside_us("../lib/openmpi/mca_coll_barrier.so", only_component, file) &&
-        find_beside_us("../lib/openmpi", only_component, folder);
+    bool has_component = !only_layer &&
+                         find_beside_us(LOCKSTEP_LIB_FROM_BIN "/openmpi/mca_coll_barrier.so",
+                                        only_component, file) &&
+                         find_beside_us(LOCKSTEP_LIB_FROM_BIN "/openmpi", only_component, folder);
     bool has_layer =
-        !only_component && find_beside_us("../lib/liblockstep_preload.so", !has_component, file);
+        !only_component &&
+        find_beside_us(LOCKSTEP_LIB_FROM_BIN "/liblockstep_preload.so", !has_component, file);
     if (!has_component && !has_layer) {
         fprintf(stderr,
                 "lockstep-exec: there is no %s to load. Install Lockstep on every host%s.\n",
@@ -81,48 +86,38 @@ static int become(char **command)
     return error == ENOENT ? EXIT_NOT_FOUND : EXIT_NOT_RUNNABLE;
 }
 
-static int refuse(const char *format, const char *word)
+static int run(bool checking, char **command)
 {
-    fputs("lockstep-exec: ", stderr);
-    fprintf(stderr, format, word);
-    fprintf(stderr, "\n%s", usage);
-    return EXIT_USAGE;
-}
-
-static int run(const char *via, bool checking, char **command)
-{
+    const char *via = getenv("LOCKSTEP_VIA");
+    via = via && *via ? via : "auto";
     if (strcmp(via, "auto") != 0 && strcmp(via, "component") != 0 && strcmp(via, "preload") != 0)
-        return refuse("the route is \"%s\"; it must be auto, component or preload", via);
-    if (checking == (*command != NULL))
-        return checking ? refuse("--check takes no program, but %s follows", *command)
-                        : refuse("%s", "no program to run");
+        cb_refuse("the route is \"%s\"; it must be auto, component or preload", via);
+    if (checking && *command)
+        cb_refuse("--check takes no program, but %s follows", *command);
+    if (!checking && !*command)
+        cb_refuse("no program to run. lockstep-exec --help shows the usage");
     char checker[PATH_MAX];
     if (!offer(via) ||
-        (checking && !find_beside_us("../libexec/lockstep/lockstep-check", true, checker)))
+        (checking && !find_beside_us(LOCKSTEP_LIBEXEC_FROM_BIN "/lockstep-check", true, checker)))
         return EXIT_FAILURE;
     return become(checking ? (char *[]){checker, NULL} : command);
 }
 
 int main(int argc, char **argv)
 {
-    const char *via = getenv("LOCKSTEP_VIA");
     bool checking = false;
-    char **word = argv + (argc > 0);
-    for (; *word && **word == '-' && strcmp(*word, "--") != 0; word++) {
-        if (strcmp(*word, "--help") == 0 || strcmp(*word, "-h") == 0)
-            return fputs(usage, stdout) < 0;
-        if (strcmp(*word, "--version") == 0)
+    char **words = argv + (argc > 0);
+    while (*words && **words == '-' && strcmp(*words, "--") != 0) {
+        if (strcmp(*words, "--help") == 0 || strcmp(*words, "-h") == 0) {
+            fputs(usage, stdout);
+            cb_list_flags();
+            return fflush(stdout) != 0;
+        }
+        if (strcmp(*words, "--version") == 0)
             return puts("lockstep-exec " LOCKSTEP_VERSION " (" MPI_NAME ")") < 0;
-        if (strcmp(*word, "--check") == 0)
-            checking = true;
-        else if (strncmp(*word, "--via=", strlen("--via=")) == 0)
-            via = *word + strlen("--via=");
-        else if (strcmp(*word, "--via") == 0 && word[1])
-            via = *++word;
-        else
-            return refuse(strcmp(*word, "--via") == 0 ? "%s needs a route"
-                                                      : "cannot use the option %s here",
-                          *word);
+        bool is_check = strcmp(*words, "--check") == 0;
+        checking |= is_check;
+        words = is_check ? words + 1 : cb_take_flag(words);
     }
-    return run(via && *via ? via : "auto", checking, word + (*word && **word == '-'));
+    return run(checking, words + (*words && **words == '-'));
 }

@@ -1,7 +1,6 @@
 #include "coll_barrier/parameters/misspelling.h"
 
 #include "coll_barrier/parameters/mca_files.h"
-#include "coll_barrier/parameters/options.h"
 #include "coll_barrier/parameters/say.h"
 
 #include <ctype.h>
@@ -31,34 +30,31 @@ static int edit_distance(const char *a, const char *b)
     return row[length];
 }
 
-static const char *known_name(int index, bool as_variable)
+bool cb_find_nearest_name(const char *name, cb_spelling spelling, cb_name *nearest)
 {
-    static const char *const others[] = {"priority", "verbose", "report", "tuning", "via"};
-    if (index < CB_OPTION_COUNT)
-        return cb_option_table[index].key + strlen(CB_PREFIX);
-    return index - CB_OPTION_COUNT < 4 + as_variable ? others[index - CB_OPTION_COUNT] : NULL;
+    int least = INT_MAX, tolerated = 0;
+    for (int row = 0; row < (spelling == CB_AS_KEY ? CB_PARAMETER_COUNT : CB_ROW_COUNT); row++) {
+        cb_name known = cb_name_of(row, spelling);
+        int distance = edit_distance(name, known.text);
+        if (distance < least) {
+            least = distance;
+            tolerated = ((int)strlen(cb_option_table[row].key + strlen(CB_PREFIX)) + 1) / 3;
+            *nearest = known;
+        }
+    }
+    return least <= tolerated;
 }
 
 /* Module files set LOCKSTEP_ROOT and the like, so a variable must come close to count. */
-static void check(const char *name, bool as_variable)
+static void check(const char *name, cb_spelling spelling)
 {
-    const char *prefix = as_variable ? "LOCKSTEP_" : CB_PREFIX, *known;
+    const char *prefix = spelling == CB_AS_VARIABLE ? "LOCKSTEP_" : CB_PREFIX;
     if (strncmp(name, prefix, strlen(prefix)) != 0)
         return;
-    char nearest[NAME_SIZE] = "";
-    int least = INT_MAX;
-    for (int i = 0; (known = known_name(i, as_variable)); i++) {
-        int distance = edit_distance(name + strlen(prefix), known);
-        if (distance < least)
-            snprintf(nearest, sizeof nearest, "%.*s", NAME_SIZE - 1, known);
-        least = distance < least ? distance : least;
-    }
-    for (char *letter = nearest; as_variable && *letter; letter++)
-        if (*letter != '_')
-            *letter -= 'a' - 'A';
-    bool close = !as_variable || least <= ((int)strlen(nearest) + 1) / 3;
-    if (close && strcmp(name + strlen(prefix), nearest) != 0)
-        cb_say("%s is not known and has no effect. Did you mean %s%s?", name, prefix, nearest);
+    cb_name nearest = {{0}};
+    bool close = cb_find_nearest_name(name, spelling, &nearest);
+    if ((close || spelling == CB_AS_KEY) && strcmp(name, nearest.text) != 0)
+        cb_say("%s is not known and has no effect. Did you mean %s?", name, nearest.text);
 }
 
 static void check_in_file(const char *name)
@@ -67,7 +63,7 @@ static void check_in_file(const char *name)
     snprintf(variable, sizeof variable, "OMPI_MCA_%s", name);
     /* Some launchers copy the files into the environment, which has been checked. */
     if (!getenv(variable))
-        check(name, false);
+        check(name, CB_AS_KEY);
 }
 
 void cb_warn_of_misspellings(bool under_open_mpi)
@@ -78,9 +74,9 @@ void cb_warn_of_misspellings(bool under_open_mpi)
         size_t length = strcspn(*entry, "=");
         memcpy(name, *entry, length < sizeof name ? length : sizeof name - 1);
         if (under_open_mpi && strncmp(name, mca, strlen(mca)) == 0)
-            check(name + strlen(mca), false);
+            check(name + strlen(mca), CB_AS_KEY);
         else
-            check(name, true);
+            check(name, CB_AS_VARIABLE);
     }
     for (const cb_mca_setting *each = under_open_mpi ? cb_mca_file_settings() : NULL; each;
          each = each->next)

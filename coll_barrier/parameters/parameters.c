@@ -11,35 +11,6 @@
 
 cb_parameter_values cb_parameters;
 
-typedef struct {
-    cb_mca_source *source;
-    char name[64]; /* as the user wrote it */
-    char *text;
-    char *fault;
-    size_t fault_size;
-} reader;
-
-/* Returns "" for a parameter that is not set. The text lasts until the next call. */
-static char *look_up(reader *at, const char *key)
-{
-    static char nothing[1];
-    char mca[96];
-    snprintf(mca, sizeof mca, "OMPI_MCA_%s", key);
-    snprintf(at->name, sizeof at->name, "LOCKSTEP_%s", key + strlen(CB_PREFIX));
-    for (char *letter = at->name; *letter; letter++)
-        if (*letter >= 'a' && *letter <= 'z')
-            *letter -= 'a' - 'A';
-    const char *variable = getenv(at->name);
-    free(at->text);
-    if (variable && *variable && !(at->source && getenv(mca))) {
-        at->text = strdup(variable);
-    } else {
-        at->text = at->source ? at->source(key) : NULL;
-        snprintf(at->name, sizeof at->name, "%s", key);
-    }
-    return at->text ? ls_trim(at->text) : nothing;
-}
-
 /* Open MPI's files keep quotes and a trailing comment as part of the value. */
 static char *unquote(char *text)
 {
@@ -52,32 +23,6 @@ static char *unquote(char *text)
         return text;
     text[length - 1] = '\0';
     return ls_trim(text + 1);
-}
-
-static bool refuse(const reader *at, const char *text, const char *valid)
-{
-    snprintf(at->fault, at->fault_size, "%s is \"%s\". Valid values: %s", at->name, text, valid);
-    return false;
-}
-
-static bool read_number(reader *at, const char *key, int *number)
-{
-    const char *text = unquote(look_up(at, key));
-    if (*text && !ls_parse_count(text + (*text == '-'), number))
-        return refuse(at, text, "a whole number");
-    *number = *text == '-' ? -*number : *number;
-    return true;
-}
-
-static bool read_options(reader *at)
-{
-    for (int i = 0; i < CB_OPTION_COUNT; i++) {
-        const cb_option *option = &cb_option_table[i];
-        const char *text = unquote(look_up(at, option->key));
-        if (!cb_options_set(&cb_parameters.options, i, *text ? text : option->default_text))
-            return refuse(at, text, option->valid);
-    }
-    return true;
 }
 
 static bool is_rules(const char *text)
@@ -98,35 +43,68 @@ static void find_rules(const char *name, char *value, void *context)
     }
 }
 
-static bool parse_tuning(const reader *at, char *text, const char *file)
-{
-    char cause[256];
-    text[strcspn(text, "#")] = '\0';
-    if (ls_tuning_parse(text, &cb_parameters.tuning, cause, sizeof cause))
-        return true;
-    snprintf(at->fault, at->fault_size, "%s is not valid%s%s: %s", at->name, *file ? " in " : "",
-             file, cause);
-    return false;
-}
-
 /* The value is the rules, or the name of a file with them, since srun has no --tune. */
-static bool read_tuning(reader *at)
+static bool set_tuning(const char *name, char *text, char *fault, size_t size)
 {
-    char *text = unquote(look_up(at, CB_PREFIX "tuning")), *rules = NULL;
-    if (!*text || is_rules(text))
-        return parse_tuning(at, text, "");
-    bool readable = cb_read_mca_file(text, find_rules, &rules);
-    if (!rules)
-        snprintf(at->fault, at->fault_size,
-                 "%s is \"%s\", which is neither rules that start with v1 or v2 nor a file with "
-                 "them (%s)",
-                 at->name, text, readable ? "it has no coll_barrier_tuning line" : strerror(errno));
-    bool parsed = rules && parse_tuning(at, rules, text);
-    free(rules);
-    return parsed;
+    char *from_file = NULL, cause[256];
+    if (*text && !is_rules(text)) {
+        bool readable = cb_read_mca_file(text, find_rules, &from_file);
+        if (!from_file) {
+            snprintf(fault, size,
+                     "%s is \"%s\", which is neither rules that start with v1 or v2 nor a file "
+                     "with them (%s)",
+                     name, text, readable ? "it has no coll_barrier_tuning line" : strerror(errno));
+            return false;
+        }
+    }
+    char *rules = from_file ? from_file : text;
+    rules[strcspn(rules, "#")] = '\0';
+    ls_tuning_free(&cb_parameters.tuning);
+    bool valid = ls_tuning_parse(rules, &cb_parameters.tuning, cause, sizeof cause);
+    if (!valid)
+        snprintf(fault, size, "%s is not valid%s%s: %s", name, from_file ? " in " : "",
+                 from_file ? text : "", cause);
+    free(from_file);
+    return valid;
 }
 
-/* Stock's barriers would be missing from the report. */
+bool cb_parameter_set(int row, cb_spelling spelling, char *text, char *fault, size_t size)
+{
+    const cb_option *parameter = &cb_option_table[row];
+    cb_name name = cb_name_of(row, spelling);
+    if (row == CB_ROW_REPORT) {
+        text = ls_trim(text);
+        free(cb_parameters.report);
+        cb_parameters.report = *text ? strdup(text) : NULL;
+        return true;
+    }
+    text = unquote(text);
+    if (row == CB_ROW_TUNING)
+        return set_tuning(name.text, text, fault, size);
+    const char *value = *text ? text : parameter->default_text;
+    int *number = row == CB_ROW_PRIORITY ? &cb_parameters.priority : &cb_parameters.verbose;
+    bool valid = row < CB_OPTION_COUNT ? cb_options_set(&cb_parameters.options, row, value)
+                                       : parameter->parse(value, number);
+    if (!valid)
+        snprintf(fault, size, "%s is \"%s\". Valid values: %s", name.text, text, parameter->valid);
+    return valid;
+}
+
+static bool read_row(int row, cb_mca_source *source, char *fault, size_t size)
+{
+    const char *variable = getenv(cb_name_of(row, CB_AS_VARIABLE).text);
+    bool from_variable =
+        variable && *variable && !(source && getenv(cb_name_of(row, CB_AS_MCA_VARIABLE).text));
+    char *text = from_variable ? strdup(variable)
+                 : source      ? source(cb_option_table[row].key)
+                               : NULL;
+    bool valid = cb_parameter_set(row, from_variable ? CB_AS_VARIABLE : CB_AS_KEY,
+                                  text ? text : (char[]){""}, fault, size);
+    free(text);
+    return valid;
+}
+
+/* Under a report no rule may choose stock, whose barriers the report would miss. */
 static void settle_tuning(void)
 {
     ls_tuning *tuning = &cb_parameters.tuning;
@@ -142,19 +120,14 @@ static void settle_tuning(void)
 bool cb_parameters_read(cb_mca_source *source, char *fault, size_t size)
 {
     cb_parameters_free();
-    cb_parameters = (cb_parameter_values){.priority = CB_DEFAULT_PRIORITY,
-                                          .options.values = LS_DEFAULT_OPTIONS};
+    cb_parameters = (cb_parameter_values){.options.values = LS_DEFAULT_OPTIONS};
     cb_parameters.options.values.tuning = &cb_parameters.tuning;
+    /* Every row is read, so that a negative priority holds even beside a bad value. */
+    bool valid = true;
     *fault = '\0';
-    reader at = {.source = source, .fault = fault, .fault_size = size};
-    const char *report = look_up(&at, CB_PREFIX "report");
-    cb_parameters.report = *report ? strdup(report) : NULL;
-    bool valid = read_number(&at, CB_PREFIX "priority", &cb_parameters.priority) &&
-                 read_number(&at, CB_PREFIX "verbose", &cb_parameters.verbose) &&
-                 read_options(&at) && read_tuning(&at);
-    if (valid)
-        settle_tuning();
-    free(at.text);
+    for (int row = 0; row < CB_PARAMETER_COUNT; row++)
+        valid = read_row(row, source, fault, valid ? size : 0) && valid;
+    settle_tuning();
     return valid;
 }
 

@@ -1,13 +1,10 @@
 /* The parameters of this process. Each comes from --mca coll_barrier_NAME, or else from
- * LOCKSTEP_NAME, or else from Open MPI's parameter files. */
+ * LOCKSTEP_NAME, or else from Open MPI's parameter files. A flag of lockstep-exec sets the first
+ * two, and so wins over all. */
 #ifndef CB_PARAMETERS_H
 #define CB_PARAMETERS_H
 
 #include "coll_barrier/parameters/options.h"
-
-/* Above tuned (30), han (35) and sync (50). Below hardware offload, and below monitoring, which
- * wraps what lies under it. */
-enum { CB_DEFAULT_PRIORITY = 80 };
 
 typedef struct {
     int priority;
@@ -25,6 +22,11 @@ typedef char *cb_mca_source(const char *name);
 
 /* The source is NULL under other MPIs. On failure returns false and describes the fault. */
 bool cb_parameters_read(cb_mca_source *source, char *fault, size_t size);
+
+/* Sets one row from a text, which it may change. An empty text gives the default. On failure
+ * returns false and describes the fault, with the row's name in that spelling. */
+bool cb_parameter_set(int row, cb_spelling spelling, char *text, char *fault, size_t size);
+
 void cb_parameters_free(void);
 
 #endif

@@ -1,19 +1,23 @@
 #include "coll_barrier/parameters/say.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 #include <unistd.h>
-
-enum { SECONDS_FOR_FIRST_TO_SPEAK = 8 };
 
 static void say(const char *format, va_list arguments)
 {
     char *text;
     if (vasprintf(&text, format, arguments) < 0)
         return;
-    dprintf(STDERR_FILENO, "coll:barrier: %s\n", text);
+    /* dprintf would put a buffer on the caller's stack, which may be a small one. */
+    static char prefix[] = "coll:barrier: ", end[] = "\n";
+    struct iovec parts[] = {{prefix, strlen(prefix)}, {text, strlen(text)}, {end, 1}};
+    while (writev(STDERR_FILENO, parts, 3) < 0 && errno == EINTR)
+        continue;
     free(text);
 }
 
@@ -40,7 +44,7 @@ bool cb_is_first_rank(void)
 void cb_stop(bool first, const char *format, ...)
 {
     if (!first)
-        sleep(SECONDS_FOR_FIRST_TO_SPEAK);
+        sleep(CB_SECONDS_FOR_FIRST_TO_SPEAK);
     va_list arguments;
     va_start(arguments, format);
     say(format, arguments);

@@ -4,9 +4,11 @@
 
 #include <stdbool.h>
 
+enum { CB_SECONDS_FOR_FIRST_TO_SPEAK = 8 };
+
 __attribute__((format(printf, 1, 2))) void cb_say(const char *format, ...);
 
-/* By the launcher's word, for where MPI cannot be asked. */
+/* Whether the launcher's variables make this rank 0, for code that cannot ask the MPI. */
 bool cb_is_first_rank(void);
 
 /* Ends the job during start-up. When every rank is likely to find the same fault, pass

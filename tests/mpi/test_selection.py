@@ -79,6 +79,45 @@ class Parameters(Case):
         self.assertEqual(output.count("Did you mean"), 1 + bool(OPEN_MPI))
 
 
+class Flags(Case):
+    def test_a_flag_wins_over_variables_and_mca_settings(self):
+        output = self.mpirun(
+            2, EXEC, "--algorithm", "butterfly", "--wait=yield", "--verbose", 2, "--report=",
+            "--priority=", "--via", ROUTE, *WORLD,
+            options=ours(algorithm="tree", verbose=0, priority=-1, report="-"),
+            env={"LOCKSTEP_ALGORITHM": "oak", "LOCKSTEP_WAIT": "sleep", "LOCKSTEP_VIA": "air"})
+        self.assert_said_once("coll:barrier:", output)
+        self.assertIn(f"shm=butterfly p2p=none wait=yield via={ROUTE}", output)
+
+    def test_a_bad_flag_gets_one_message_before_the_program_starts(self):
+        for flags, message in ((["--timout", "5m"], "no flag --timout. Did you mean --timeout?"),
+                               (["--timeout=5 min"], '--timeout is "5 min". Valid values: 0')):
+            output = self.mpirun(3, EXEC, *flags, "touch", "started", succeeds=False)
+            self.assert_said_once(message, output)
+            self.assertFalse((self.scratch / "started").exists())
+
+    def test_each_fault_is_named(self):
+        for flags, message in ((["--timeout_action=abort"], "Did you mean --timeout-action?"),
+                               (["-np", 2], "no flag -np. lockstep-exec --help lists"),
+                               (["--report", "--shm", 0], "--report needs a value"),
+                               (["--algorithm", "%s"], f'"%s". Valid values: {ALGORITHMS}'),
+                               (["--priority", "high"], '--priority is "high"'),
+                               (["--tuning", "absent.conf"], "(No such file or directory)")):
+            self.assertIn(message, self.run_command(EXEC, *flags, "true", succeeds=False))
+
+    def test_times_have_units(self):
+        """The longest time is 2,000,000 s, so the two sides of it show each unit's size."""
+        for unit, longest in (("ms", 2000000000), ("s", 2000000), ("", 2000000), ("m", 33333),
+                              ("h", 555)):
+            self.run_command(EXEC, "--timeout", f"{longest}{unit}", "true")
+            self.run_command(EXEC, "--timeout", f"{longest + 1}{unit}", "true", succeeds=False)
+        for time in ("0.5s", "1.5 h", "0"):
+            self.run_command(EXEC, "--timeout", time, "true")
+        for time in ("s", "ms", "-1s", "5d", "1h30m", "5ss", "infs", "1" * 99):
+            self.assertIn("Valid values", self.run_command(EXEC, "--timeout", time, "true",
+                                                           succeeds=False))
+
+
 class InfoKeys(Case):
     def test_keys_can_change(self):
         self.scenario(3, "blocking", "keys_change")
@@ -101,7 +140,7 @@ class Command(Case):
                              ([lonely, "--via", "component", "true"], "no component to load"),
                              ([EXEC, "absent"], "cannot run absent"), ([EXEC], "no program to run"),
                              ([EXEC, "--via", "air", "true"], '"air"; it must be auto, component'),
-                             ([EXEC, "--via"], "--via needs a route")):
+                             ([EXEC, "--via"], "--via needs a value")):
             self.assertIn(cause, self.run_command(*words, succeeds=False))
 
     def test_no_library_is_sought_in_the_working_directory(self):
