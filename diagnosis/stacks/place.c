@@ -18,14 +18,6 @@ static bool module_starts_with(void *address, const char *const *prefixes)
     return false;
 }
 
-bool ls_is_inside_mpi(void *address)
-{
-    static const char *const prefixes[] = {
-        "libmpi.", "libmpi_", "libmpich",    "libmpifort",     "libopen-pal", "libopen-rte",
-        "libpmix", "mca_",    "liblockstep", "lockstep_layer", NULL};
-    return module_starts_with(address, prefixes);
-}
-
 static bool is_inside_runtime(void *address)
 {
     static const char *const prefixes[] = {"libc.",      "libc-",       "libm.",   "libm-",

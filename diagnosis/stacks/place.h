@@ -2,12 +2,10 @@
 #ifndef LS_PLACE_H
 #define LS_PLACE_H
 
+#include "diagnosis/stacks/modules.h"
 #include "diagnosis/stacks/stack.h"
 
 #include <stddef.h>
-
-/* Whether the code belongs to an MPI, to a library under one, or to Lockstep. */
-bool ls_is_inside_mpi(void *address);
 
 /* As in "in MPI_Recv, from exchange (halo.c:88), main (main.c:41)". The call, which may be NULL, is
  * named if the stack shows none. Nothing is known of an empty stack, and the text is empty too. */
