@@ -186,6 +186,11 @@ void ls_serial_arrive(ls_caller *caller);
 int ls_serial_await(ls_caller *caller);
 void ls_serial_release(ls_caller *caller);
 
+/* rank_reduction.c, which needs MPI. Polling starts to combine the total with those of the other
+ * ranks, or goes on with that. Closing is collective, and the first such call of freeing. */
+ls_outcome ls_rank_reduction_poll(lockstep_barrier *barrier, ls_operands *total);
+ls_outcome ls_rank_reduction_close(lockstep_barrier *barrier);
+
 /* missing.c. The second adds the threads of our rank that have not reached the awaited episode. */
 void ls_add_absentee(ls_absentees *absentees, int rank, int thread);
 void ls_add_absent_threads(const ls_caller *caller, int rank, int thread, ls_absentees *absentees);

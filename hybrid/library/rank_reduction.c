@@ -1,10 +1,8 @@
-/* Combines the ranks' operands with MPI_Iallreduce. The blocking call could obey neither the
- * timeout nor the way to wait.
+/* Combines the ranks' operands with MPI_Iallreduce, from thread 0. The blocking call could obey
+ * neither the timeout nor the way to wait.
  *
  * MPI's behavior is undefined if ranks differ in count, type or operation. So every reduction is
  * one element of one type, a whole ls_operands, and our own operation compares the arguments. */
-#include "hybrid/library/rank_reduction.h"
-
 #include "hybrid/library/ranks.h"
 
 #include <sched.h>

@@ -2,7 +2,6 @@
 #include "hybrid/library/ranks.h"
 
 #include "hybrid/include/lockstep.h"
-#include "hybrid/library/rank_reduction.h"
 #include "hybrid/setup/setup.h"
 #include "hybrid/setup/text.h"
 

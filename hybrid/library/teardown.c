@@ -1,5 +1,4 @@
 /* Frees the barriers that span ranks, so that no message outlives them. */
-#include "hybrid/library/rank_reduction.h"
 #include "hybrid/library/ranks.h"
 
 #include <sched.h>
