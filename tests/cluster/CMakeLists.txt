@@ -1,5 +1,6 @@
 driver_test(cluster cluster BY_LAYER)
 driver_test(cluster report BY_LAYER)
+driver_test(cluster startup BY_LAYER)
 driver_test(cluster aligned)
 if(TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE)
     driver_test(cluster sweep)

@@ -28,7 +28,7 @@ if(NOT LOCKSTEP_TOOLS)
     return()
 endif()
 
-mpi_programs(blocking nonblocking faults features diagnosis random_mix sessions short_lived
+mpi_programs(blocking nonblocking faults features diagnosis sessions short_lived
              traffic)
 foreach(name barrier faults features selection timeouts)
     driver_test(mpi ${name} BY_LAYER)
@@ -48,6 +48,7 @@ fortran_program(places_fortran places.f90 -g -O0)
 fortran_program(places_fortran_bare places.f90 -O0)
 
 add_subdirectory(layer)
+add_subdirectory(programs)
 
 if(LOCKSTEP_HAS_COMPONENT)
     driver_test(mpi loading)

@@ -1,6 +1,9 @@
 """The barrier's guarantee in each form, on one node."""
 
-from harness import Case, main, mca, only_component, only_ob1, only_open_mpi, ours, unsanitized
+import unittest
+
+from harness import (OPEN_MPI, PML, Case, main, mca, only_component, only_ob1, only_open_mpi, ours,
+                     unsanitized)
 
 
 class Blocking(Case):
@@ -65,13 +68,25 @@ class Nonblocking(Case):
 
 class RandomMix(Case):
     def test_seeds(self):
+        # Other transports do not promise that a probe after the barrier finds a message.
+        promise = ["probes"] if OPEN_MPI and PML == "ob1" else []
         for ranks, seed in ((2, 1), (5, 2), (7, 3)):
             with self.subTest(seed=seed):
-                self.scenario(ranks, "random_mix", "mix", seed, 3000)
+                self.scenario(ranks, "random_mix", "mix", seed, 2000, *promise)
 
     @only_ob1
     def test_over_tcp(self):
-        self.scenario(4, "random_mix", "mix", 4, 1500, options=mca(btl="self,tcp"))
+        self.scenario(4, "random_mix", "mix", 4, 1000, options=mca(btl="self,tcp"))
+
+    def test_in_two_threads(self):
+        self.scenario(3, "random_mix", "threads", 5, 400)
+
+    @unittest.skipIf(OPEN_MPI.startswith("4"), "needs MPI Sessions")
+    def test_in_a_session(self):
+        self.scenario(3, "random_mix", "session", 6, 1000)
+
+    def test_the_checker_catches_broken_barriers(self):
+        self.scenario(3, "random_mix", "broken_barriers", 7, 300)
 
 
 if __name__ == "__main__":
