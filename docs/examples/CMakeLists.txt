@@ -1,4 +1,4 @@
-# tests/tools/test_examples.py runs them.
+# tests/tools/test_examples.py runs them. test_manual.py builds and runs the one in C++.
 if(TARGET lockstep_fortran)
     find_package(OpenMP COMPONENTS Fortran)
     if(OpenMP_Fortran_FOUND)
@@ -13,9 +13,9 @@ if(NOT OpenMP_C_FOUND)
     return()
 endif()
 
-function(example name library)
+function(example name)
     add_executable(example_${name} ${name}.c)
-    target_link_libraries(example_${name} PRIVATE ${library} OpenMP::OpenMP_C)
+    target_link_libraries(example_${name} PRIVATE ${ARGN} OpenMP::OpenMP_C)
 endfunction()
 
 example(threads Lockstep::lockstep_threads)
@@ -24,5 +24,8 @@ if(LOCKSTEP_HAS_MPI)
     example(aligned Lockstep::lockstep)
     example(fences MPI::MPI_C)
     example(hybrid Lockstep::lockstep)
+    example(jacobi Lockstep::lockstep m)
+    example(jacobi_openmp MPI::MPI_C m)
     example(neighbor Lockstep::lockstep)
+    example(shared_window Lockstep::lockstep)
 endif()

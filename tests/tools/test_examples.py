@@ -1,9 +1,8 @@
 """The programs in docs/examples."""
 
-import os
 import re
 
-from harness import BUILD, EXEC, OPEN_MPI, ROUTE, SOURCE, Case, main, ours
+from harness import BUILD, EXEC, ROUTE, Case, main, ours
 
 EXAMPLES = BUILD / "docs/examples"
 
@@ -18,6 +17,14 @@ def heat_at_center(size=24, steps=100):
             for x in inside:
                 heat[y][x] = (old[y][x - 1] + old[y][x + 1] + old[y - 1][x] + old[y + 1][x]) / 4
     return heat[size // 2][size // 2]
+
+
+def heat_at_source(cells, steps=100):
+    """What shared_window.c computes, serially."""
+    heat = [1000.0] + [0.0] * (cells - 1)
+    for _ in range(steps):
+        heat = [(heat[i - 1] + heat[i] + heat[(i + 1) % cells]) / 3 for i in range(cells)]
+    return heat[0]
 
 
 class Examples(Case):
@@ -50,15 +57,19 @@ class Examples(Case):
     def test_aligned(self):
         self.assertRegex(self.mpirun(2, EXAMPLES / "example_aligned"), r"\d+ of 100 broadcasts")
 
-    def test_the_manuals_program(self):
-        page = (SOURCE / "docs/library.md").read_text(encoding="utf-8")
-        (self.scratch / "app.c").write_text(re.search("```c\n(.*?)```", page, re.DOTALL)[1])
-        self.run_command(os.environ["LOCKSTEP_TEST_MPICC"], "-Wall", "-Werror", "app.c",
-                         f"-I{SOURCE}/hybrid/include", f"-L{BUILD}/lib", "-llockstep",
-                         f"-Wl,-rpath,{BUILD}/lib", "-o", "app")
-        # MPICH's ranks write a line and its end apart.
-        line = "everyone is here" + ("\n" if OPEN_MPI else "")
-        self.assertEqual(self.mpirun(2, self.scratch / "app").count(line), 2)
+    def test_jacobi_equals_its_twin(self):
+        twin = self.mpirun(2, EXAMPLES / "example_jacobi_openmp",
+                           env={"OMP_NUM_THREADS": "2", "OMP_WAIT_POLICY": "passive"})
+        steps, mean = re.search(r"(\d+) steps, mean heat (\S+)", twin).groups()
+        self.assertGreater(int(steps), 100)
+        self.assertTrue(15 < float(mean) < 25, twin)  # by symmetry it tends to a quarter of 100
+        self.assertIn(f"{steps} steps, mean heat {mean}\n",
+                      self.mpirun(2, EXAMPLES / "example_jacobi", env={"OMP_NUM_THREADS": "3"}))
+
+    def test_shared_window(self):
+        output = self.mpirun(3, EXAMPLES / "example_shared_window")
+        found = re.search(r"heat at the source (\S+)", output)
+        self.assertAlmostEqual(float(found[1]), heat_at_source(3 * 8), places=9)
 
     def test_neighbor(self):
         self.assertIn("hops 100\n", self.mpirun(4, EXAMPLES / "example_neighbor"))
