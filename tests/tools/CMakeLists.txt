@@ -1,6 +1,7 @@
 driver_test(tools tree)
 if(TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE)
     driver_test(tools examples)
+    driver_test(tools manual)
     driver_test(tools bench BY_LAYER)
     if(TARGET lockstep-exec)
         driver_test(tools sweep_inputs)
