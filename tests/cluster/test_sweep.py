@@ -21,7 +21,7 @@ class Sweep(Case):
             "node02 /* again */\r\nnode03 username=Bo\r\n".encode())
         self.run_command(WITH_HOSTS, 3, SWEEP, "--hostfile", "sweep-hosts", "--quick", "--threads",
                          "1", "--seconds", "0.2", "--algorithms", "tournament,tree", "--",
-                         *self.remote_shell())
+                         *self.remote_shell(), env={"LOCKSTEP_WAIT": "yield"})
         logins = (self.scratch / "logins").read_text()
         self.assertIn("Ann@node01 -p 2222", logins)
         self.assertIn("Bo@node03", logins)
@@ -30,7 +30,9 @@ class Sweep(Case):
                          {("3", "1", "ok"), ("1", "2", "ok"), ("3", "2", "ok")})
         widest = {row["barrier"]: row for row in rows if (row["ranks"], row["run"]) == ("6", "1")}
         self.assertLessEqual({"stock", "auto", "han", "tuned/bruck", "p2p/tree"}, set(widest))
-        self.assertIn("levels=2 shm=tournament p2p=tournament", widest["shm/tournament"]["plan"])
+        # The hosts get no environment, so the caller's variable must have travelled as a flag.
+        self.assertIn("levels=2 shm=tournament p2p=tournament wait=yield",
+                      widest["shm/tournament"]["plan"])
         self.assertGreater(float(widest["auto"]["release_ns"]), 0)
         page = (self.scratch / "results/report.html").read_text()
         self.assertEqual(page.count("<img"), 6)
@@ -40,7 +42,7 @@ class Sweep(Case):
         # Which barrier wins is up to the machine. Swapping in another shows that the file decides.
         path = self.scratch / "results/tuning.conf"
         winner = re.search(r"#   3 x 2: (\S+),", path.read_text())[1]
-        output = self.mpirun([2, 2, 2], EXEC, "--check", options=["--tune", path], succeeds=None)
+        output = self.mpirun([2, 2, 2], EXEC, "--tuning", path, "--check", succeeds=None)
         if winner == "stock":
             self.assertRegex(path.read_text(), "=v2,.*3x2:stock\n")
         else:

@@ -45,16 +45,15 @@ class Jobs(Slurm):
         for route in ROUTES:
             with self.subTest(route):
                 output = self.run_command(
-                    *SRUN, "--ntasks=2", EXEC, program("diagnosis"), "never_comes", "",
-                    env={"LOCKSTEP_VIA": route, "LOCKSTEP_TIMEOUT": "0.5",
-                         "LOCKSTEP_TIMEOUT_ACTION": "abort"}, succeeds=False)
+                    *SRUN, "--ntasks=2", EXEC, "--via", route, "--timeout", "500ms",
+                    "--timeout-action", "abort", program("diagnosis"), "never_comes", "",
+                    succeeds=False)
                 self.assert_said_once("missing: rank 1 (node02)", output)
 
     def test_a_tuning_file_by_name(self):
         path = self.scratch / "tuning.conf"
         path.write_text("# rules\ncoll_barrier_tuning=v1,2x2:p2p:dissemination:3\n")
-        output = self.run_command(*SRUN, "--ntasks=4", EXEC, "--check",
-                                  env={"LOCKSTEP_TUNING": str(path)})
+        output = self.run_command(*SRUN, "--ntasks=4", EXEC, "--tuning", path, "--check")
         self.assertIn("shm=none p2p=dissemination/3", output)
 
 

@@ -1,6 +1,7 @@
 """lockstep-sweep on this machine."""
 
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -88,8 +89,10 @@ class Sweep(Case):
         self.assertIn("1 x 3: p2p/tree/3.", (self.scratch / "results/report.html").read_text())
         self.assertEqual([row["barrier"] for row in read_csv(self.scratch / "results/results.csv")
                           if row["run"] == "2"], ["stock", "auto", "p2p/tree/3"])
+        advice = re.search("Use it with: mpirun lockstep-exec (.*) /path/to/(.*) ./app",
+                           (self.scratch / "results/tuning.conf").read_text())
         self.assertIn("shm=none p2p=tree/3",
-                      self.mpirun(3, EXEC, "--check", options=["--tune", "results/tuning.conf"]))
+                      self.mpirun(3, EXEC, advice[1], f"results/{advice[2]}", "--check"))
 
     def test_the_interval_is_that_of_the_binomial_tables(self):
         (self.scratch / "median.c").write_text("""

@@ -1,5 +1,6 @@
 """The sweep's rules, verdict and figures, from made-up results."""
 
+import re
 import sys
 
 from harness import SOURCE, Case, main
@@ -111,10 +112,10 @@ class Page(Case):
                          r"Hosts.*n\[1-2\].*Network.*tcp.*PML.*ob1.*Binding.*none")
 
     def charts(self, per_node):
-        speedups = {"auto": 2, "shm/butterfly": 1.9, "shm/tree": 1.8, "p2p/butterfly": 1.9,
+        speedups = {"auto": 2, "shm/butterfly": 1.95, "shm/tree": 1.8, "p2p/butterfly": 1.9,
                     "p2p/tree": 1.8, "han": 1.1}
         series, = figures.series_of(job((4, per_node), speedups) + job((8, per_node), speedups))
-        return [chart.barriers for chart in series.charts]
+        return [list(chart.barriers) for chart in series.charts]
 
     def test_three_lines_come_first_and_then_the_detail(self):
         self.assertEqual(self.charts(2), [
@@ -126,7 +127,7 @@ class Page(Case):
             ["stock", "auto", "p2p/tree"], ["stock", "auto", "p2p/butterfly", "p2p/tree"],
             ["stock", "auto", "han"]])
 
-    def test_fast_bars_show_beside_slow_ones(self):
+    def test_short_bars_show_beside_long_ones(self):
         if not report.can_plot():
             self.skipTest("needs matplotlib")
         from lockstep_sweep import plots
@@ -135,6 +136,55 @@ class Page(Case):
         shares = [bar.get_window_extent().width / axes.bbox.width for bar in axes.patches]
         self.assertEqual(len(shares), 3)
         self.assertGreater(min(shares), 0.05)
+
+
+class OneFigure(Case):
+    """Paired medians need not be in the order of the latencies, nor of the leads over auto."""
+
+    CHOICES = ("p2p/tree/3", "p2p/tournament", "p2p/centralized")
+
+    def size(self, nodes, by_speedup, by_latency, by_lead, again=CHOICES):
+        speedups = {"auto": 2, **{name: 3 + (name == by_speedup) for name in self.CHOICES}}
+        rows = job((nodes, 2), speedups) + job((nodes, 2), {
+            name: value if name in again else 2 for name, value in speedups.items()}, run=2)
+        for row in rows:
+            if row["barrier"] == by_latency:
+                row.cells.update(latency_ns="100", low_ns="90", high_ns="110")
+            if row["barrier"] == by_lead:
+                row.cells.update(over_auto="5", over_auto_low="4.9", over_auto_high="5.1")
+        return rows
+
+    def assert_all_name(self, winners, rows):
+        page = report.page(rows, None)
+        self.assertEqual(re.findall(r"<li><b>\d+ x 2: (\S+)\.</b>", page), winners)
+        self.assertEqual(re.findall(r"#   \d+ x 2: (\S+),", tuning.tuning_text(rows)), winners)
+        self.assertEqual(re.findall(r"x2:p2p:(\w+)", rules(rows)),
+                         [name.split("/")[1] for name in winners])
+        summary = re.search("best other</th>(.*?)</table>", page, re.DOTALL)[1]
+        self.assertEqual(re.findall("<td>(.*?)</td>", summary), winners)
+        overview = figures.series_of(rows)[0].charts[0]
+        self.assertEqual([name for each in overview.jobs for name, jobs in overview.barriers.items()
+                          if each in jobs and name not in ("stock", "auto")], winners)
+        if report.can_plot():
+            from lockstep_sweep import plots
+            # matplotlib writes each text of a figure into a comment.
+            self.assertEqual(set(re.findall(r"<!-- (p2p/\S+) -->", plots.plot(overview))),
+                             set(winners))
+
+    def test_one_size(self):
+        self.assert_all_name(["p2p/tree/3"], self.size(2, *self.CHOICES))
+
+    def test_each_size_has_its_own_winner(self):
+        tree, tournament, centralized = self.CHOICES
+        self.assert_all_name([tree, tournament, tree], [
+            *self.size(2, tree, centralized, tournament), *self.size(4, tournament, tree, tree),
+            *self.size(8, tree, centralized, centralized)])
+
+    def test_the_best_choice_loses_its_second_job(self):
+        tree, tournament, centralized = self.CHOICES
+        rows = self.size(2, tree, centralized, tournament, again=[tournament])
+        self.assert_all_name([tournament], rows)
+        self.assertIn(f"{tree} had a higher speed-up once", report.page(rows, None))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from .launchers import KINDS, Launcher, choose_launcher
 from .points import Point, choose_sizes, lay_out
 from .results import Row
 from .resume import Settings, require_same_settings
-from .runner import Runner, second_jobs, unfinished
+from .runner import Runner, exec_flags, second_jobs, unfinished
 from .text_files import SweepError, read_text, shortened, warn, write_text
 from .tuning import decide, setting_of, tuning_text
 from .verdict import judge
@@ -126,6 +126,10 @@ def write_conclusions(folder: Path, rows: list[Row], replace_tuning: bool) -> No
     verdict = judge(decisions, rows)
     for paragraph in (" ".join([verdict.advice, *verdict.grounds]), *verdict.warnings):
         print("\n" + textwrap.fill(paragraph, 100, break_on_hyphens=False))
+    if verdict.advice.startswith("Turn Lockstep on"):
+        tuned = any(decision.choice != "auto" for decision in decisions)
+        flags = ["--tuning", str(path.resolve())] * tuned
+        print("\n    " + shlex.join(["mpirun", "lockstep-exec", *flags, "./app"]))
 
 
 def redraw(source: Path, folder: Path | None) -> int:
@@ -180,7 +184,7 @@ def sweep(options: argparse.Namespace, tools: Path, mpirun: str, passed_on: list
     require_same_settings(rows, points, settings, str(folder / "results.csv"))
     # A dry run leaves the results alone, but its commands need their hostfiles.
     runner = Runner(launcher, tools, scratch_folder() if options.dry_run else folder, settings,
-                    options.time_limit or 120 + 10 * options.seconds)
+                    exec_flags(tools), options.time_limit or 120 + 10 * options.seconds)
     if options.dry_run:
         for point in unfinished(points, rows):
             print(shlex.join(runner.prepare(point)))

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import re
-import statistics
 from typing import NamedTuple
 
 from .jobs import Job, jobs_of
 from .results import Row, grouped
+from .tuning import best_other, decide
 
 PANELS = {"shm": "Lockstep, shared memory in each node", "p2p": "Lockstep, messages only",
           "lockstep": "Lockstep", "peer": "Other choices"}
-OVERVIEW = "Stock, auto and the best other choice"
+OVERVIEW = "Stock, auto and the best other choice at each size"
 
 
 class Chart(NamedTuple):
     name: str  # of its file
     title: str
     jobs: list[Job]
-    barriers: list[str]
+    barriers: dict[str, list[Job]]  # each with the jobs at which it is drawn
     is_overview: bool
 
 
@@ -28,6 +28,7 @@ class Series(NamedTuple):
     suite: str
     title: str
     jobs: list[Job]
+    best: dict[Job, Row | None]  # the best other choice of each job
     charts: list[Chart]
 
 
@@ -49,15 +50,6 @@ def file_stem(row: Row) -> str:
     return "-".join(re.findall("[a-z0-9]+", f"{row['suite']} {title_of(row)}".lower()))[:100]
 
 
-def best_other(jobs: list[Job]) -> list[str]:
-    """One barrier for all sizes: the best of each size would be a line that nobody can select."""
-    others = {row["barrier"] for job in jobs for row in job.others()}
-    rows = grouped((row for job in jobs for row in job.rows if row["barrier"] in others),
-                   lambda row: row["barrier"])
-    return sorted(rows, key=lambda name: (-len(rows[name]), statistics.geometric_mean(
-        row.figure("latency_ns") for row in rows[name])))[:1]
-
-
 def panels_of(jobs: list[Job]) -> dict[str, list[str]]:
     rows = {row["barrier"]: row for job in jobs for row in job.rows}
     shares_memory = any(job.size.ranks_per_node > 1 for job in jobs)
@@ -73,15 +65,24 @@ def panels_of(jobs: list[Job]) -> dict[str, list[str]]:
     return panels
 
 
-def charts_of(stem: str, jobs: list[Job]) -> list[Chart]:
-    references = list(dict.fromkeys(
-        row["barrier"] for job in jobs for row in (job.stock, job.auto) if row))
+def charts_of(stem: str, jobs: list[Job], best: dict[Job, Row | None]) -> list[Chart]:
+    references = [row["barrier"] for job in jobs for row in (job.stock, job.auto) if row]
+
+    def with_references(names: list[str]) -> dict[str, list[Job]]:
+        return {name: [job for job in jobs if name in job.by_name] for name in references + names}
+
+    # A tuning file has a choice for each size, so each choice is drawn only where it is the best.
+    shown = with_references([])
+    for job in jobs:
+        if row := best[job]:
+            shown.setdefault(row["barrier"], []).append(job)
+    overview = Chart(f"{stem}.svg", OVERVIEW, jobs, shown, True)
     panels = panels_of(jobs)
-    overview = Chart(f"{stem}.svg", OVERVIEW, jobs, references + best_other(jobs), True)
     if len(jobs) > 1:
-        return [overview, *(Chart(f"{stem}.{panel}.svg", PANELS[panel], jobs, references + names,
-                                  False) for panel, names in panels.items() if panel in PANELS)]
-    everything = references + [name for names in panels.values() for name in names]
+        return [overview, *(Chart(f"{stem}.{panel}.svg", PANELS[panel], jobs,
+                                  with_references(names), False)
+                            for panel, names in panels.items() if panel in PANELS)]
+    everything = with_references([name for names in panels.values() for name in names])
     if jobs[0].suite in ("threads", "hybrid"):
         return [Chart(f"{stem}.svg", "Every choice", jobs, everything, True)]
     return [overview, Chart(f"{stem}.all.svg", "Every choice", jobs, everything, False)]
@@ -89,10 +90,12 @@ def charts_of(stem: str, jobs: list[Job]) -> list[Chart]:
 
 def series_of(rows: list[Row]) -> list[Series]:
     """MPI_Barrier comes first, and of its layouts the one that reaches the most ranks."""
-    found = []
+    found, decisions = [], decide(rows)
     for stem, members in grouped((row for row in rows if row.ok and not row.is_second_run),
                                  file_stem).items():
         jobs = sorted(jobs_of(members), key=size_of)
         latest = list({size_of(job): job for job in jobs}.values())
-        found.append(Series(jobs[0].suite, title_of(members[0]), jobs, charts_of(stem, latest)))
+        best = {job: best_other(job, decisions) for job in jobs}
+        found.append(Series(jobs[0].suite, title_of(members[0]), jobs, best,
+                            charts_of(stem, latest, best)))
     return sorted(found, key=lambda series: -size_of(series.jobs[-1]) * (series.suite == "barrier"))

@@ -7,7 +7,7 @@ from typing import Iterable, NamedTuple
 
 from .results import Row
 
-# Where a barrier's memory happens to lie is worth this much, in every round alike.
+# A smaller lead does not count: the address of a barrier's memory alone can cause it in all rounds.
 MARGIN = 1.02
 # Beyond these, a job cannot tell close choices apart.
 WIDEST_INTERVAL = 1.3
@@ -94,15 +94,19 @@ class Job:
     def over_auto(self, row: Row) -> Ratio:
         return ratio(row, "over_auto", self.auto or row)
 
+    def ranking(self) -> list[Row]:
+        """Best first, by the paired speed-up over stock. Nothing is ranked in any other way."""
+        return sorted(self.rows, key=lambda row: (-row.figure("speedup"), row["barrier"]))
+
     def beats_auto(self, row: Row) -> bool:
-        """Beyond its interval, and by more than auto's own plan seems to."""
+        """Whether its whole interval is above the margin, and above auto's plan by other names."""
         bar = max([MARGIN, *(self.over_auto(twin).median for twin in self.like_auto)])
         return self.over_auto(row).low > bar
 
     def others(self) -> list[Row]:
-        """The real alternatives to stock and auto."""
+        """The real alternatives to stock and auto, best first."""
         same = {row["barrier"] for row in self.like_auto} | {"auto"}
-        return [row for row in self.rows if row["kind"] in ("lockstep", "peer")
+        return [row for row in self.ranking() if row["kind"] in ("lockstep", "peer")
                 and row["barrier"] not in same and not self.repeats_p2p(row["barrier"])]
 
     def repeats_p2p(self, barrier: str) -> bool:

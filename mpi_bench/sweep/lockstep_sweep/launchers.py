@@ -40,10 +40,7 @@ class Launcher:
         return "".join([self.host_line(host, share, point.threads) for host, share in point.shares])
 
     def environment(self, point: Point) -> dict[str, str]:
-        # Under rules already installed, auto would be those rules.
-        variables = {**os.environ, "OMPI_MCA_coll_barrier_tuning": "v1"}
-        variables.pop("LOCKSTEP_TUNING", None)
-        return variables
+        return dict(os.environ)
 
 
 class OpenMpi(Launcher):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
+import math
 from typing import Any
 
 import matplotlib
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .figures import Chart, size_column, size_of
+from .jobs import Job
 from .results import Row
 from .text_files import shortened
 
@@ -36,6 +38,12 @@ def times_of(row: Row) -> list[float]:
     return [row.figure(f"{name}_ns") / 1000 for name in ("low", "latency", "high")]
 
 
+def speedups_of(job: Job, row: Row) -> list[float]:
+    """The speed-up between the ends of its interval."""
+    gain = job.speedup(row)
+    return [max(value, LEAST_SPEEDUP) for value in (gain.low, gain.median, gain.high)]
+
+
 def use_plain_log_ticks(axis: Any) -> None:
     low, high = axis.get_view_interval()
     if high / low < 4:
@@ -47,19 +55,21 @@ def use_plain_log_ticks(axis: Any) -> None:
 
 
 def draw_curve(axes: Any, chart: Chart, barrier: str, color: str, marker: str) -> Any:
-    jobs = [job for job in chart.jobs if barrier in job.by_name]
-    # Side by side, so that no whisker hides another.
+    jobs = chart.barriers[barrier]
+    # The overview's marks stand side by side, so that no whisker hides another.
     span = size_of(chart.jobs[-1]) / size_of(chart.jobs[0])
-    shift = span ** (0.015 * (chart.barriers.index(barrier) - 1)) if chart.is_overview else 1
+    place = min(list(chart.barriers).index(barrier), 2) - 1
+    shift = span ** (0.015 * place) if chart.is_overview else 1
     sizes = [size_of(job) * shift for job in jobs]
-    gains = [job.speedup(job.by_name[barrier]) for job in jobs]
-    speedups = [[max(value, LEAST_SPEEDUP) for value in (gain.low, gain.median, gain.high)]
-                for gain in gains]
     fills = ["white" if job.oversubscribed else color for job in jobs]
     style = {"color": color, "linewidth": 2.0 if marker == "o" else 1.1}
-    for target, spans in zip(axes, (speedups, [times_of(job.by_name[barrier]) for job in jobs])):
+    for target, spans in zip(axes, ([speedups_of(job, job.by_name[barrier]) for job in jobs],
+                                    [times_of(job.by_name[barrier]) for job in jobs])):
         lows, middles, highs = zip(*spans)
-        target.plot(sizes, middles, **style)
+        # The line has a gap at each size where the barrier is not drawn.
+        heights = dict(zip(jobs, middles))
+        target.plot([size_of(job) * shift for job in chart.jobs],
+                    [heights.get(job, math.nan) for job in chart.jobs], **style)
         if chart.is_overview:
             target.vlines(sizes, lows, highs, color=color, linewidth=1)
         target.scatter(sizes, middles, s=24, marker=marker, facecolors=fills, edgecolors=color,
@@ -96,26 +106,26 @@ def curves(chart: Chart) -> Any:
 
 def bars(chart: Chart) -> Any:
     job = chart.jobs[0]
-    rows = sorted((job.by_name[name] for name in chart.barriers), key=lambda row: -times_of(row)[1])
+    rows = [row for row in reversed(job.ranking()) if row["barrier"] in chart.barriers]
     labels = [label_of(row["barrier"]) for row in rows]
     height = 0.8 + (0.24 if len(rows) > 3 else 0.4) * len(rows)
     figure = Figure(figsize=(WIDTH, height))
     axes = figure.subplots(gridspec_kw={
         "left": (0.25 + 0.075 * max(map(len, labels), default=0)) / WIDTH, "right": 0.97,
         "top": 1 - 0.25 / height, "bottom": 0.5 / height})
-    times = [time for row in rows for time in times_of(row)] or [1.0]
-    least, most = min(times), max(times)
-    # On a linear axis one slow barrier would leave the fast ones no length.
+    gains = [gain for row in rows for gain in speedups_of(job, row)] or [1.0]
+    least, most = min(gains), max(gains)
+    # On a linear axis one fast barrier would leave the slow ones no length.
     logarithmic = most > 10 * least
     start = least / 3 if logarithmic else 0
     for place, row in enumerate(rows):
-        low, middle, high = times_of(row)
+        low, middle, high = speedups_of(job, row)
         color = AUTO_COLOR if row is job.auto else KIND_COLORS[row["kind"]]
         axes.barh(place, middle - start, left=start, height=0.7, edgecolor=color,
                   color="white" if job.oversubscribed else color)
         axes.plot([low, high], [place, place], color="#666666", linewidth=1)
         gain = row.figure("speedup")
-        axes.annotate(f"{gain:.{2 if gain < 100 else 0}f}×", (max(high, middle), place),
+        axes.annotate(f"{gain:.{2 if gain < 100 else 0}f}×", (high, place),
                       xytext=(4, 0), textcoords="offset points", va="center", fontsize=9)
     if logarithmic:
         axes.set(xscale="log", xlim=(start, most * (most / start) ** 0.27))
@@ -124,7 +134,7 @@ def bars(chart: Chart) -> Any:
         axes.set_xlim(0, most * 1.27)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
     axes.set(yticks=range(len(rows)), ylim=(-0.6, len(rows) - 0.4),
-             xlabel="latency (µs, log scale)" if logarithmic else "latency (µs)")
+             xlabel="speed-up over stock" + " (log scale)" * logarithmic)
     axes.set_yticklabels(labels, fontsize=9)
     axes.grid(True, axis="x")
     return figure

@@ -31,6 +31,7 @@ dt { font-weight: bold; } dd { margin: 0; }
 table { border-collapse: collapse; font-size: 13px; margin: .8rem 0; border-block: 2px solid; }
 th, td { padding: .2rem .6rem; text-align: left; vertical-align: top; overflow-wrap: normal; }
 th { border-bottom: 1px solid; }
+@media (max-width: 30rem) { table { font-size: 12px; } th, td { padding: .2rem .3rem; } }
 .number { text-align: right; font-variant-numeric: tabular-nums; white-space: nowrap; }
 .figures { display: flex; flex-wrap: wrap; gap: .5rem 2rem; }
 figure { margin: .5rem 0; width: 28rem; max-width: 100%; break-inside: avoid; }
@@ -45,10 +46,11 @@ FACTS = {"network": "Network", "pml": "PML", "binding": "Binding", "cpu": "CPU o
          "mpi": "MPI", "version": "Version", "date": "Date"}
 METHOD = ("Each size is one job, in which the barriers take turns over many rounds. A speed-up is "
           "the median of the rounds' ratios to stock, and its range is that median's 95% "
-          "confidence interval. A rule leaves auto only for a different plan whose whole interval "
-          f"against auto lies above {MARGIN}, and above what auto's own plan scored under another "
-          "name. That winner must then win again in a second job. A packed job fills each host in "
-          "turn.")
+          "confidence interval. The plots, the tables and the rules all rank by that speed-up. A "
+          "rule leaves auto only for a different plan whose whole interval against auto lies above "
+          f"{MARGIN}, and above what auto's own plan scored under another name, and which then "
+          "wins again in a second job. Where a size has such a rule, its choice is shown as the "
+          "best other. A packed job fills each host in turn.")
 
 
 def can_plot() -> bool:
@@ -85,7 +87,7 @@ def table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
 
 def rule_item(decision: Decision) -> str:
     gain = (f"Auto's speed-up is {decision.auto_gain}" if decision.choice == "stock"
-            else f"Speed-up {decision.gain}")
+            else f"Speed-up {decision.gain}" + " in its second job" * (decision.choice != "auto"))
     choice = decision.choice if decision.size.full else "no rule"
     why = f"{gain}. Why: {decision.reason}."
     return f"<li><b>{decision.size}: {escape(choice)}.</b> {escape(why)}</li>\n"
@@ -102,9 +104,9 @@ def verdict_section(rows: list[Row]) -> Iterable[str]:
         yield f"<ul>{''.join(map(rule_item, decisions))}</ul>\n"
     setting = setting_of(decisions)
     if setting:
-        yield tagged("pre", setting)
-        yield tagged("p class=note", "To turn Lockstep on, put lockstep-exec before the program. "
-                     "To use the rules, set LOCKSTEP_TUNING to the path of tuning.conf.")
+        yield tagged("p", "To run a job with these rules, where every host can read the file:")
+        yield tagged("pre", "mpirun lockstep-exec --tuning /path/to/tuning.conf ./app")
+        yield folded("The rules as tuning.conf has them", tagged("pre", setting))
     yield "</section>\n"
 
 
@@ -147,11 +149,10 @@ def size_text(job: Job) -> str:
     return f"{row['ranks']}{threads}{' †' * job.oversubscribed}"
 
 
-def summary_line(job: Job) -> Sequence[str]:
-    best = max(job.others(), key=lambda row: row.figure("speedup"), default=None)
+def summary_line(job: Job, best: Row | None) -> Sequence[str]:
     return (size_text(job), str(job.size.nodes), str(job.speedup(job.auto)) if job.auto else "",
-            time_of(job.stock), time_of(job.auto), best["barrier"] if best else "",
-            str(job.speedup(best)) if best else "")
+            best["barrier"] if best else "", str(job.speedup(best)) if best else "",
+            time_of(job.stock), time_of(job.auto))
 
 
 def all_figures(jobs: list[Job]) -> str:
@@ -160,7 +161,7 @@ def all_figures(jobs: list[Job]) -> str:
              "exit_spread_ns": "exit spread", "cpu_wait_ns": "CPU time"}
     lines = [(size_text(job), str(job.size.nodes), row["barrier"], str(job.speedup(row)),
               str(job.over_auto(row)), *(time_of(row, column) for column in times))
-             for job in jobs for row in job.rows]
+             for job in jobs for row in job.ranking()]
     return table((">ranks", ">nodes", "barrier", ">speed-up", ">over auto",
                   *(f">{name}" for name in times.values())), lines)
 
@@ -168,7 +169,7 @@ def all_figures(jobs: list[Job]) -> str:
 def figure(chart: Chart, svg: str) -> str:
     notes = []
     if len(chart.jobs) == 1:
-        notes.append("Labels are speed-ups over stock, and whiskers span the quartiles.")
+        notes.append("Whiskers span the speed-up's 95% interval.")
     elif chart.is_overview and chart.jobs[0].suite != "simulated":
         notes.append("Whiskers span the speed-up's 95% interval, and the latency's quartiles.")
     if any(job.oversubscribed for job in chart.jobs):
@@ -182,8 +183,9 @@ def series_section(series: Series, figures: dict[str, str]) -> Iterable[str]:
     drawn = [figure(chart, figures[chart.name]) for chart in series.charts if figures]
     yield tagged("h3", series.title) if series.title else ""
     yield from drawn[:1]
-    yield table((">ranks", ">nodes", ">auto's speed-up", ">stock (µs)", ">auto (µs)",
-                 "best other", ">its speed-up"), map(summary_line, series.jobs))
+    yield table((">ranks", ">nodes", ">auto's speed-up", "best other", ">its speed-up",
+                 ">stock (µs)", ">auto (µs)"),
+                (summary_line(job, best) for job, best in series.best.items()))
     if any(job.oversubscribed for job in series.jobs):
         yield tagged("p class=note", "† Oversubscribed: more ranks or threads than CPUs.")
     yield f"<div class=figures>{''.join(drawn[1:])}</div>\n"
@@ -196,7 +198,7 @@ def sections(rows: list[Row], figures: dict[str, str]) -> Iterable[str]:
         suites.setdefault(series.suite, []).append(series)
     for suite, members in suites.items():
         yield tagged("h2", TITLES.get(suite, suite))
-        yield tagged("p class=note", "Median time per barrier, back to back. Stock is "
+        yield tagged("p class=note", "Barriers run back to back, and times are medians. Stock is "
                      + BASELINES.get(suite, "the MPI's own MPI_Barrier") + ".")
         for series in members:
             yield from series_section(series, figures)

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import datetime
+import os
+import re
 import shlex
+import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +25,17 @@ from .tuning import decide
 def hostfile_name(point: Point) -> Path:
     layout = point.layout.replace(" ", "-")
     return Path("hosts", f"{point.suite}-{point.ranks}x{point.threads}-{layout}")
+
+
+def exec_flags(tools: Path) -> list[str]:
+    """The caller's LOCKSTEP_ variables as flags, since ssh would not pass variables on."""
+    usage = subprocess.run([str(tools / "lockstep-exec"), "--help"], text=True,
+                           stdout=subprocess.PIPE, check=False).stdout
+    values = {flag: os.environ.get("LOCKSTEP_" + flag.upper().replace("-", "_"))
+              for flag in re.findall(r"^ +--([a-z-]+)[ =][A-Z0-9]", usage, re.MULTILINE)}
+    # An empty list of rules overrides any that are installed, which would stand in for auto.
+    values["tuning"] = "v1"
+    return [f"--{flag}={value}" for flag, value in values.items() if value]
 
 
 def parse_output(output: str, point: Point) -> list[Row]:
@@ -44,6 +58,7 @@ class Runner:
     tools: Path
     folder: Path
     settings: Settings
+    exec_flags: list[str]
     time_limit: float
 
     def bench_arguments(self, point: Point, finalists: Sequence[str]) -> list[str]:
@@ -59,7 +74,7 @@ class Runner:
 
     def words(self, point: Point, finalists: Sequence[str], folder: Path, tools: Path) -> list[str]:
         return [*self.launcher.placement(point, str(folder / hostfile_name(point))),
-                *self.launcher.arguments, str(tools / "lockstep-exec"),
+                *self.launcher.arguments, str(tools / "lockstep-exec"), *self.exec_flags,
                 str(tools / "lockstep-bench"), *self.bench_arguments(point, finalists)]
 
     def prepare(self, point: Point, finalists: Sequence[str] = ()) -> list[str]:

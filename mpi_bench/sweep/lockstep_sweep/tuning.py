@@ -35,17 +35,19 @@ def action_of(barrier: str, size: Size) -> str | None:
 
 
 def unbeaten(jobs: list[Job]) -> dict[str, list[Ratio]]:
-    """The choices that beat auto in every job that timed them, with their leads; best first."""
+    """The choices that beat auto in every job that timed them, with their leads over it.
+
+    They are in the order of the first job's ranking, which is the job that the page shows."""
     leads: dict[str, list[Ratio]] = {}
     beaten = set()
     for job in jobs:
-        for name, row in job.by_name.items():
+        for row in job.ranking():
+            name = row["barrier"]
             if row["kind"] in ("stock", "lockstep") and action_of(name, job.size):
                 leads.setdefault(name, []).append(job.over_auto(row))
                 if not job.beats_auto(row):
                     beaten.add(name)
-    ranked = sorted(leads.keys() - beaten, key=lambda name: (-leads[name][-1].median, name))
-    return {name: leads[name] for name in ranked}
+    return {name: lead for name, lead in leads.items() if name not in beaten}
 
 
 def one_per_plan(names: list[str], jobs: list[Job]) -> list[str]:
@@ -67,13 +69,21 @@ def why_auto_stays(jobs: list[Job], unconfirmed: list[str]) -> str:
 
 
 def faster_peer(job: Job, chosen: Row) -> str:
-    peers = [row for row in job.rows
+    peers = [row for row in job.ranking()
              if row["kind"] == "peer" and job.speedup(row).low > job.speedup(chosen).high]
     if not peers:
         return ""
-    best = max(peers, key=lambda row: row.figure("speedup"))
+    best = peers[0]
     return (f"; the MPI's own {best['barrier']}, which no rule can select, was faster, at "
             f"{job.speedup(best)} times stock")
+
+
+def passed_over(job: Job, chosen: Row) -> str:
+    """Explains why a choice with a higher speed-up than the chosen one has no rule."""
+    best = next((row for row in job.others() if row["kind"] == "lockstep"), chosen)
+    if best.figure("speedup") <= chosen.figure("speedup") or plan_of(best) == plan_of(chosen):
+        return ""
+    return f"; {best['barrier']} had a higher speed-up once, but did not beat auto twice"
 
 
 def decide_size(size: Size, jobs: list[Job]) -> Decision:
@@ -86,6 +96,7 @@ def decide_size(size: Size, jobs: list[Job]) -> Decision:
     unconfirmed = one_per_plan(timed_once, jobs) if choice == "auto" else []
     if any(job.is_second_run for job in jobs):
         unconfirmed = []  # those left are other names of plans that the second job timed
+    timed = [job for job in jobs if choice in job.by_name]
     if not size.full:
         reason = "the nodes had unequal numbers of ranks, so this job gives no rule"
     elif choice == "auto":
@@ -95,9 +106,9 @@ def decide_size(size: Size, jobs: list[Job]) -> Decision:
         reason = f"{choice} was {first} times as fast as auto, and {last} in another job"
         if size.ranks_per_node == 1 and choice.startswith("p2p/"):
             reason += "; the rule says shm, which at one rank per node is the same plan"
-    timed = [job for job in jobs if choice in job.by_name]
+        reason += passed_over(timed[0], timed[0].by_name[choice])
     reason += faster_peer(timed[0], timed[0].by_name[choice])
-    # A winner's first figure is flattered by having been picked, and its last is not.
+    # A winner's first figure is biased upwards, because it was picked for that figure.
     job = timed[0 if choice == "auto" else -1]
     return Decision(size, choice, reason, job.speedup(job.by_name[choice]),
                     job.speedup(job.by_name["auto"]), jobs, unconfirmed)
@@ -109,6 +120,16 @@ def decide(rows: list[Row]) -> list[Decision]:
         if job.auto and job.stock:
             sizes.setdefault(job.size, []).append(job)
     return [decide_size(size, jobs) for size, jobs in sorted(sizes.items())]
+
+
+def best_other(job: Job, decisions: list[Decision]) -> Row | None:
+    """What the plot and the table show beside stock and auto: the rule's choice, or the best."""
+    for decision in decisions:
+        covers_job = (job.suite == "barrier" and decision.size == job.size
+                      and decision.jobs[0].oversubscribed == job.oversubscribed)
+        if covers_job and decision.choice in job.by_name.keys() - {"auto", "stock"}:
+            return job.by_name[decision.choice]
+    return next(iter(job.others()), None)
 
 
 def setting_of(decisions: list[Decision]) -> str | None:
@@ -136,6 +157,5 @@ def tuning_text(rows: list[Row]) -> str | None:
     if not decisions:
         return None
     return ("# The best barrier by nodes x ranks per node, from lockstep-sweep.\n"
-            "# Use it with: LOCKSTEP_TUNING=/path/to/tuning.conf in the job's environment,\n"
-            "# or: mpirun --tune tuning.conf lockstep-exec ./app\n"
+            "# Use it with: mpirun lockstep-exec --tuning /path/to/tuning.conf ./app\n"
             f"{''.join(map(comment_on, decisions))}{setting_of(decisions)}\n")
