@@ -1,1 +1,10 @@
 driver_test(package package)
+driver_test(package sites)
+
+foreach(minor 0 1)
+    add_executable(program_of_1.${minor}.0 releases/program.c)
+    target_include_directories(program_of_1.${minor}.0 BEFORE PRIVATE releases/1.${minor}.0)
+    target_compile_definitions(program_of_1.${minor}.0 PRIVATE RELEASE_MINOR=${minor})
+    target_link_libraries(program_of_1.${minor}.0 PRIVATE lockstep)
+endforeach()
+driver_test(package releases)

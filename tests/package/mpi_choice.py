@@ -31,8 +31,7 @@ class MpiChoice:
         (self.scratch / "main.c").write_text("int main(void) { return 0; }\n")
         (self.scratch / "CMakeLists.txt").write_text(
             "cmake_minimum_required(VERSION 3.10)\nproject(Consumer C)\nadd_subdirectory(inner)\n")
-        return self.run_command("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}",
-                                *options, succeeds=succeeds)
+        return self.run_command("cmake", "-B", "build", self.find_us, *options, succeeds=succeeds)
 
     def accepted(self, text, *options):
         self.assertIn("Generating done", self.configure(text, *options))

@@ -1,4 +1,7 @@
-"""The installed tree and the packages, built from a clone whose build tree is then deleted."""
+"""The installed tree and the packages, used outside the checkout.
+
+The tree comes from a clone that is then deleted. It uses lib64, and is moved after the install.
+The packages come from the build under test."""
 
 import os
 import re
@@ -15,6 +18,7 @@ CONSUMER = SOURCE / "tests/package/consumer"
 FORTRAN_CONSUMER = SOURCE / "tests/package/fortran_consumer"
 MPICC = os.environ["LOCKSTEP_TEST_MPICC"]
 NAMED_MPI = f"-DMPI_C_COMPILER={MPICC}"
+UNOPTIMIZED = "-DCMAKE_BUILD_TYPE=None"  # which builds in half the time
 JOBS = ["--parallel", os.cpu_count()]
 
 
@@ -41,20 +45,35 @@ class Packages(MpiChoice, Case):
         call("git", "clone", cls.url, home / "clone")
         build = home / "clone/build"
         call("cmake", "-S", home / "clone", "-B", build, NAMED_MPI, "-DBUILD_TESTING=OFF",
-             f"-DCMAKE_INSTALL_PREFIX={home}/first place")
+             UNOPTIMIZED, f"-DCMAKE_INSTALL_PREFIX={home}/first place",
+             "-DCMAKE_INSTALL_LIBDIR=lib64",
+             f"-DCMAKE_INSTALL_LIBEXECDIR={home}/first place/lib64/helpers")
         call("cmake", "--build", build, *JOBS)
         call("cmake", "--install", build)
-        call("cpack", "-B", home / "packages", cwd=build)
+        call("cpack", "-B", home / "packages", cwd=BUILD)
         shutil.rmtree(home / "clone")
         cls.prefix = (home / "first place").rename(home / "moved")
+        cls.lib = cls.prefix / "lib64"
+        # CMake on Debian does not search a prefix's lib64.
+        cls.find_us = f"-DCMAKE_PREFIX_PATH={cls.lib}/cmake"
 
     def check_main_job(self, prefix):
         tools = prefix / "bin"
-        self.assertIn("is ON", self.mpirun(2, tools / "lockstep-exec", "--check"))
+        for route in ("component", "preload"):
+            self.assertRegex(self.mpirun(2, tools / "lockstep-exec", "--via", route, "--check"),
+                             f"(?s)is ON.*via={route}")
         self.assertIn("shm/butterfly", self.mpirun(2, tools / "lockstep-exec",
                                                    tools / "lockstep-bench", "--seconds", 0.1))
         self.assertIn(str(tools), self.run_command(tools / "lockstep-sweep", "--quick", "--dry-run",
                                                    "--oversubscribe"))
+        self.assertIn("lockstep-report", self.run_command(tools / "lockstep-report", "--version"))
+        for command in tools.iterdir():
+            self.assertTrue((prefix / f"share/man/man1/{command.name}.1").exists(), command)
+
+    def check_package(self, prefix):
+        self.check_main_job(prefix)
+        self.assertEqual([path for path in prefix.rglob("*")
+                          if path.is_file() and bytes(BUILD) + b"/" in path.read_bytes()], [])
 
     def check_consumer(self, *options):
         call("cmake", "-S", CONSUMER, "-B", self.scratch / "build", *options)
@@ -62,22 +81,24 @@ class Packages(MpiChoice, Case):
         self.assertIn("consumer: success", self.mpirun(2, self.scratch / "build/consumer"))
 
     def flags(self, package):
-        return shlex.split(call("env", f"PKG_CONFIG_PATH={self.prefix}/lib/pkgconfig", "pkg-config",
+        return shlex.split(call("env", f"PKG_CONFIG_PATH={self.lib}/pkgconfig", "pkg-config",
                                 "--cflags", "--libs", package))
 
     def test_moved_prefix(self):
+        self.assertEqual({path.name for path in self.prefix.iterdir()},
+                         {"bin", "include", "lib64", "share"})
         self.check_main_job(self.prefix)
 
     def test_tarball(self):
-        call("tar", "--extract", "--strip-components=1", "--file",
-             next(self.home.glob("packages/*.tar.gz")), cwd=self.scratch)
-        self.check_main_job(self.scratch)
+        call("tar", "--extract", "--file", next(self.home.glob("packages/*.tar.gz")),
+             cwd=self.scratch)
+        self.check_package(next(self.scratch.glob("lockstep-*")))
 
     def test_deb(self):
         if not shutil.which("dpkg-shlibdeps"):
             self.skipTest("needs dpkg-dev")
         call("dpkg", "--extract", next(self.home.glob("packages/*.deb")), self.scratch)
-        self.check_main_job(self.scratch / "usr")
+        self.check_package(self.scratch / "usr")
 
     def test_rpm(self):
         if not shutil.which("rpmbuild"):
@@ -89,7 +110,7 @@ class Packages(MpiChoice, Case):
         self.assertNotIn("/usr/share/man", call(*rpm, "--query", "--list", "--package",
                                                 package).splitlines())
         call(*rpm, "--install", "--nodeps", "--prefix", self.scratch / "opt", package)
-        self.check_main_job(self.scratch / "opt")
+        self.check_package(self.scratch / "opt")
 
     def test_links_in_the_installed_docs_lead_somewhere(self):
         manual = self.prefix / "share/doc/lockstep"
@@ -105,8 +126,7 @@ class Packages(MpiChoice, Case):
 
     def test_fortran_with_find_package(self):
         self.need_fortran()
-        call("cmake", "-S", FORTRAN_CONSUMER, "-B", self.scratch,
-             f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        call("cmake", "-S", FORTRAN_CONSUMER, "-B", self.scratch, self.find_us)
         call("cmake", "--build", self.scratch)
         self.assertIn("consumer: success on 2", self.mpirun(2, self.scratch / "consumer"))
 
@@ -115,7 +135,7 @@ class Packages(MpiChoice, Case):
         if not shutil.which(f"mpif90.{SUFFIX}"):
             self.skipTest(f"needs mpif90.{SUFFIX}")
         self.assertIn(f"this project: {OTHER}", self.run_command(
-            "cmake", "-S", FORTRAN_CONSUMER, "-B", ".", f"-DCMAKE_PREFIX_PATH={self.prefix}",
+            "cmake", "-S", FORTRAN_CONSUMER, "-B", ".", self.find_us,
             f"-DCMAKE_Fortran_COMPILER=mpif90.{SUFFIX}", succeeds=False))
 
     def test_fortran_with_pkg_config(self):
@@ -137,15 +157,15 @@ class Packages(MpiChoice, Case):
         parts = [source / f"lockstep{part}.f90"
                  for part in ("_calls", "_options", "_threads", "_ranks", "")]
         call(MPICC.replace("mpicc", "mpif90"), *parts, FORTRAN_CONSUMER / "consumer.f90",
-             "lockstep_handles.o", f"-L{self.prefix}/lib", f"-Wl,-rpath,{self.prefix}/lib",
+             "lockstep_handles.o", f"-L{self.lib}", f"-Wl,-rpath,{self.lib}",
              "-llockstep", cwd=self.scratch)
         self.assertIn("consumer: success on 2", self.mpirun(2, self.scratch / "a.out"))
 
     def test_find_package(self):
-        self.check_consumer(f"-DCMAKE_PREFIX_PATH={self.prefix}")
+        self.check_consumer(self.find_us)
 
     def test_fetch_content(self):
-        self.check_consumer(f"-DLOCKSTEP_URL={self.url}", NAMED_MPI)
+        self.check_consumer(f"-DLOCKSTEP_URL={self.url}", NAMED_MPI, UNOPTIMIZED)
 
     def test_pkg_config(self):
         call("c++", CONSUMER / "consumer.cpp", *self.flags("lockstep"), cwd=self.scratch)
@@ -159,10 +179,10 @@ class Packages(MpiChoice, Case):
 
     def test_only_public_names_are_exported(self):
         declared = set(re.findall(r"\b(lockstep_\w+)\(", "".join(
-            re.sub("typedef.*", "", path.read_text()) for path in self.prefix.glob("include/*"))))
+            re.sub("typedef.*", "", path.read_text()) for path in self.prefix.glob("include/*.h"))))
         for library, names in (("liblockstep.so", declared),
                                ("openmpi/mca_coll_barrier.so", {"mca_coll_barrier_component"})):
-            symbols = call("nm", "--dynamic", "--defined-only", self.prefix / "lib" / library)
+            symbols = call("nm", "--dynamic", "--defined-only", self.lib / library)
             self.assertEqual({line.split()[-1] for line in symbols.splitlines()}, names)
 
     def test_on_the_users_own_component_path(self):
@@ -170,8 +190,8 @@ class Packages(MpiChoice, Case):
             self.skipTest("Debian 13's mpirun hides that path from the ranks")
         link = self.scratch / ".openmpi/components/mca_coll_barrier.so"
         link.parent.mkdir(parents=True)
-        link.symlink_to(self.prefix / "lib/openmpi" / link.name)
-        checker, home = self.prefix / "libexec/lockstep/lockstep-check", {"HOME": str(self.scratch)}
+        link.symlink_to(self.lib / "openmpi" / link.name)
+        checker, home = self.lib / "helpers/lockstep/lockstep-check", {"HOME": str(self.scratch)}
         self.assertIn("is ON", self.mpirun(2, checker, env=home))
         link.unlink()
         self.assertIn("is OFF", self.mpirun(2, checker, env=home, succeeds=False))
@@ -180,23 +200,12 @@ class Packages(MpiChoice, Case):
         setup = Path("/usr/share/modules/init/bash")
         if not setup.exists():
             self.skipTest("needs environment-modules")
-        output = call("bash", "-c", f". {setup}; module use {self.prefix}/share/modulefiles; "
-                      "module load lockstep; command -v lockstep-exec")
-        self.assertIn(f"{self.prefix}/bin/lockstep-exec", output)
-
-    def test_configure_explains_missing_internal_headers(self):
-        real = Path(call(MPICC, "--showme:incdirs").split()[0])
-        include = self.scratch / "include"
-        shutil.copytree(real, include, ignore=shutil.ignore_patterns("ompi", "opal", "orte"))
-        wrapper = self.scratch / "mpicc"
-        wrapper.write_text(f'#!/bin/sh\n{MPICC} "$@" | sed "s|{real}|{include}|g"\n')
-        wrapper.chmod(0o755)
-        output = call("cmake", "-S", SOURCE, "-B", self.scratch / "build",
-                      f"-DMPI_C_COMPILER={wrapper}", "-DLOCKSTEP_WITH_FORTRAN=OFF")
-        self.assertIn("--with-devel-headers", output)
-        targets = call("cmake", "--build", self.scratch / "build", "--target", "help")
-        self.assertIn("lockstep-bench", targets)
-        self.assertNotIn("mca_coll_barrier", targets)
+        output = call("bash", "-ec", f". {setup}; module use {self.prefix}/share/modulefiles; "
+                      "module load lockstep; command -v lockstep-exec; pkg-config --libs lockstep; "
+                      f"cmake -S {CONSUMER} -B .; grep Lockstep_DIR CMakeCache.txt",
+                      cwd=self.scratch)
+        self.assertRegex(output, f"(?s){self.prefix}/bin/lockstep-exec.*-L{self.lib}.*"
+                                 f"Lockstep_DIR:PATH={self.lib}/cmake/Lockstep")
 
 
 if __name__ == "__main__":
