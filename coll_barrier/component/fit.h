@@ -6,7 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* If not, describes the difference. It touches no structure whose layout depends on the build. */
+/* Describes the difference if it returns false. It touches no structure whose layout depends on
+ * the build, and may be called before MPI_Init. */
 bool cb_open_mpi_fits(char *difference, size_t size);
 
 #endif

@@ -8,4 +8,7 @@
  * wants the preloaded layer. A layer that is there is told when it is not needed. */
 bool cb_component_takes_the_job(void);
 
+/* lockstep-exec loads the component and calls this by name, to choose the route. */
+__attribute__((visibility("default"))) bool lockstep_component_fits(void);
+
 #endif

@@ -1,5 +1,9 @@
-add_executable(lockstep-exec lockstep_exec.c component_path.c flags.c preload_list.c refusal.c)
-target_link_libraries(lockstep-exec PRIVATE cb_parameters)
+if(NOT DEFINED LOCKSTEP_WITH_DIAGNOSIS)
+    add_compile_definitions(LOCKSTEP_HAS_DIAGNOSIS=1)
+endif()
+add_executable(lockstep-exec lockstep_exec.c component_path.c flags.c installation.c monitor.c
+               preload_list.c refusal.c route.c)
+target_link_libraries(lockstep-exec PRIVATE cb_parameters ${CMAKE_DL_LIBS})
 target_link_options(lockstep-exec PRIVATE LINKER:--as-needed LINKER:--gc-sections)
 set_target_properties(lockstep-exec PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
 add_executable(lockstep-check lockstep_check.c)

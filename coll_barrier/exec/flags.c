@@ -3,11 +3,14 @@
 #include "coll_barrier/exec/refusal.h"
 #include "coll_barrier/parameters/misspelling.h"
 #include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+
+static bool is_given[CB_ROW_COUNT];
 
 static int row_of(const char *flag)
 {
@@ -51,8 +54,28 @@ char **cb_take_flag(char **words)
     int row = row_of(flag);
     if (!value && (!*words || strncmp(*words, "--", 2) == 0))
         cb_refuse("%s needs a value. Valid values: %s", flag, cb_option_table[row].valid);
+    is_given[row] = true;
     set_row(row, value ? value : *words++);
     return words;
+}
+
+void cb_note_variables_that_stop_mpi_init(void)
+{
+    static const int rows[] = {CB_ROW_PRIORITY, CB_ROW_VIA};
+    /* Only Open MPI's launcher leaves variables behind. */
+    const char *all = getenv("OMPI_COMM_WORLD_SIZE"), *here = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (!all || !here || strcmp(all, here) == 0 || !cb_is_first_rank())
+        return;
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++) {
+        cb_name variable = cb_name_of(rows[i], CB_AS_VARIABLE);
+        const char *value = getenv(variable.text);
+        if (value && *value && !is_given[rows[i]] &&
+            strcmp(value, cb_option_table[rows[i]].default_text) != 0)
+            fprintf(stderr,
+                    "Note: %s is set for rank 0. If the job stops in MPI_Init, it is missing on "
+                    "another host: use the flag %s instead.\n",
+                    variable.text, cb_name_of(rows[i], CB_AS_FLAG).text);
+    }
 }
 
 void cb_list_flags(void)

@@ -3,6 +3,7 @@
 #include "coll_barrier/parameters/mca_files.h"
 #include "coll_barrier/parameters/parameters.h"
 #include "coll_barrier/parameters/switches.h"
+#include "hybrid/setup/text.h"
 
 #include <mpi.h>
 
@@ -14,7 +15,65 @@
 typedef struct {
     char host[MPI_MAX_PROCESSOR_NAME];
     int served;
+    uint64_t variables[CB_ROW_COUNT]; /* a hash of each LOCKSTEP_ variable, or 0 if it is not set */
 } finding;
+
+static void read_variables(finding *own)
+{
+    for (int row = 0; row < CB_ROW_COUNT; row++) {
+        const char *value = getenv(cb_name_of(row, CB_AS_VARIABLE).text);
+        if (value && *value)
+            own->variables[row] = ls_hash(LS_HASH_START, value, strlen(value)) | 1;
+    }
+}
+
+/* Returns whether a timeout or a report was asked for. The check runs without them: ranks that
+ * differ there might stop in MPI_Init, and a report would overwrite that of a real job. A bad
+ * value stays, for MPI_Init to name. */
+static bool turn_diagnosis_off(void)
+{
+    static const int rows[] = {CB_TIMEOUT, CB_ROW_REPORT};
+    char fault[512];
+    bool valid =
+        cb_parameters_read(cb_is_under_open_mpi() ? cb_mca_value : NULL, fault, sizeof fault);
+    for (size_t i = 0; valid && i < sizeof rows / sizeof *rows; i++) {
+        unsetenv(cb_name_of(rows[i], CB_AS_VARIABLE).text);
+        setenv(cb_name_of(rows[i], CB_AS_MCA_VARIABLE).text, "", 1);
+    }
+    return cb_parameters.options.values.timeout || cb_parameters.report;
+}
+
+/* Returns whether every rank has the variable as rank 0 has it, and otherwise names two hosts. */
+static bool compare_variable(const finding *findings, int ranks, int row)
+{
+    const finding *first = findings, *other = findings;
+    while (other < findings + ranks && other->variables[row] == first->variables[row])
+        other++;
+    if (other == findings + ranks)
+        return true;
+    cb_name variable = cb_name_of(row, CB_AS_VARIABLE);
+    if (first->variables[row] && other->variables[row])
+        printf("%s has one value on %s and another on %s.\n", variable.text, first->host,
+               other->host);
+    else
+        printf("%s is set on %s and missing on %s.\n", variable.text,
+               (first->variables[row] ? first : other)->host,
+               (first->variables[row] ? other : first)->host);
+    printf("Fix: use the flag %s of lockstep-exec, which reaches every host.\n",
+           cb_name_of(row, CB_AS_FLAG).text);
+    return false;
+}
+
+/* Collective. This comes before the first barrier, which fails where the ranks' options differ. */
+static bool variables_agree(const finding *own, finding *findings, int rank, int ranks)
+{
+    int agree = true;
+    MPI_Gather(own, sizeof *own, MPI_BYTE, findings, sizeof *own, MPI_BYTE, 0, MPI_COMM_WORLD);
+    for (int row = 0; rank == 0 && row < CB_ROW_COUNT; row++)
+        agree &= compare_variable(findings, ranks, row);
+    MPI_Bcast(&agree, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    return agree;
+}
 
 static bool read_world_key(const char *key, char value[static MPI_MAX_INFO_VAL + 1])
 {
@@ -30,7 +89,7 @@ static bool read_world_key(const char *key, char value[static MPI_MAX_INFO_VAL +
     return found;
 }
 
-/* Returns false if it does not know. */
+/* Prints why the component does not fit the running Open MPI. Returns false if that is not so. */
 static bool explain_component(const char *lead)
 {
 #ifdef HAS_COMPONENT
@@ -115,26 +174,41 @@ static void report(const finding *findings, int ranks, int served, const char *p
     }
 }
 
-int main(int argc, char **argv)
+/* Collective. Rank 0 learns whether Lockstep served a barrier on every rank. */
+static bool check_barrier(finding *own, finding *findings, int rank, int ranks)
 {
-    MPI_Init(&argc, &argv);
-    int rank, ranks, length, served;
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     MPI_Barrier(MPI_COMM_WORLD);
-
-    finding own = {0}, *findings = calloc((size_t)ranks, sizeof *findings);
-    if (!findings)
-        return MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
     char plan[MPI_MAX_INFO_VAL + 1] = "";
-    own.served = read_world_key("coll_barrier_plan", plan);
-    MPI_Get_processor_name(own.host, &length);
-    MPI_Gather(&own, sizeof own, MPI_BYTE, findings, sizeof own, MPI_BYTE, 0, MPI_COMM_WORLD);
-    MPI_Allreduce(&own.served, &served, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+    own->served = read_world_key("coll_barrier_plan", plan);
+    int served;
+    MPI_Gather(own, sizeof *own, MPI_BYTE, findings, sizeof *own, MPI_BYTE, 0, MPI_COMM_WORLD);
+    MPI_Allreduce(&own->served, &served, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
     if (rank == 0)
         report(findings, ranks, served, plan);
+    return served == ranks;
+}
+
+int main(int argc, char **argv)
+{
+    finding own = {0};
+    read_variables(&own);
+    bool wants_diagnosis = turn_diagnosis_off();
+    MPI_Init(&argc, &argv);
+    int rank, ranks, length;
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    MPI_Get_processor_name(own.host, &length);
+
+    finding *findings = calloc(rank == 0 ? (size_t)ranks : 1, sizeof *findings);
+    if (!findings)
+        return MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
+    bool passed =
+        variables_agree(&own, findings, rank, ranks) && check_barrier(&own, findings, rank, ranks);
+    if (rank == 0 && !LOCKSTEP_HAS_DIAGNOSIS)
+        printf("Note: this build has no timeout and no report (LOCKSTEP_WITH_DIAGNOSIS=OFF)%s.\n",
+               wants_diagnosis ? ", so asking for them has no effect" : "");
     fflush(stdout);
     free(findings);
     MPI_Finalize();
-    return rank == 0 && served != ranks ? EXIT_FAILURE : EXIT_SUCCESS;
+    return rank == 0 && !passed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,14 +1,13 @@
-/* lockstep-exec: runs once per rank, offers the component and the layer, and becomes the program.
- * Which of them serves is settled in MPI_Init, since only then is it known which MPI runs. */
-#include "coll_barrier/exec/component_path.h"
+/* lockstep-exec: runs once per rank, puts the flags and the route into the environment, and
+ * becomes the program. */
 #include "coll_barrier/exec/flags.h"
-#include "coll_barrier/exec/preload_list.h"
+#include "coll_barrier/exec/installation.h"
+#include "coll_barrier/exec/monitor.h"
 #include "coll_barrier/exec/refusal.h"
+#include "coll_barrier/exec/route.h"
+#include "coll_barrier/parameters/sign_of_life.h"
 
 #include <errno.h>
-#include <libgen.h>
-#include <limits.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,54 +26,6 @@ static const char usage[] =
     "\n"
     "Parameters, as --name VALUE or --name=VALUE. A flag wins over LOCKSTEP_NAME and over --mca.\n";
 
-/* Everything is found relative to this program, so the tree can be moved. */
-static bool find_beside_us(const char *relative, bool required, char path[static PATH_MAX])
-{
-    char self[PATH_MAX] = "", joined[2 * PATH_MAX];
-    if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
-        strcpy(self, "./");
-    snprintf(joined, sizeof joined, "%s/%s", dirname(self), relative);
-    bool readable = realpath(joined, path) && access(path, R_OK) == 0;
-    const char *fault = !readable           ? strerror(errno)
-                        : strchr(path, ':') ? "its path has a colon"
-                                            : NULL;
-    char host[HOST_NAME_MAX + 1] = "";
-    gethostname(host, sizeof host - 1);
-    if (fault && required)
-        fprintf(stderr, "lockstep-exec: on host %s, cannot use %s: %s\n", host, joined, fault);
-    return !fault;
-}
-
-static bool offer(const char *via)
-{
-    bool only_component = strcmp(via, "component") == 0, only_layer = strcmp(via, "preload") == 0;
-    char folder[PATH_MAX], file[PATH_MAX];
-    bool has_component = !only_layer &&
-                         find_beside_us(LOCKSTEP_LIB_FROM_BIN "/openmpi/mca_coll_barrier.so",
-                                        only_component, file) &&
-                         find_beside_us(LOCKSTEP_LIB_FROM_BIN "/openmpi", only_component, folder);
-    bool has_layer =
-        !only_component &&
-        find_beside_us(LOCKSTEP_LIB_FROM_BIN "/liblockstep_preload.so", !has_component, file);
-    if (!has_component && !has_layer) {
-        fprintf(stderr,
-                "lockstep-exec: there is no %s to load. Install Lockstep on every host%s.\n",
-                only_component ? "component"
-                : only_layer   ? "layer"
-                               : "component to load, and no layer",
-                only_component ? ", built against an Open MPI that has its internal headers" : "");
-        return false;
-    }
-    int error = setenv("LOCKSTEP_VIA", via, 1) ? errno : 0;
-    if (!error && has_component)
-        error = cb_prepend_to_component_path(folder);
-    if (!error && has_layer)
-        error = cb_append_to_preload_list(file);
-    if (error)
-        fprintf(stderr, "lockstep-exec: cannot set the environment: %s\n", strerror(error));
-    return !error;
-}
-
 static int become(char **command)
 {
     execvp(command[0], command);
@@ -83,24 +34,34 @@ static int become(char **command)
     if (error == ENOENT && !strchr(command[0], '/'))
         execv(command[0], command);
     fprintf(stderr, "lockstep-exec: cannot run %s: %s\n", command[0], strerror(error));
+    cb_give_sign_of_life(); /* so that the monitor adds no second message */
     return error == ENOENT ? EXIT_NOT_FOUND : EXIT_NOT_RUNNABLE;
 }
 
-static int run(bool checking, char **command)
+static int run(char **command)
 {
-    const char *via = getenv("LOCKSTEP_VIA");
-    via = via && *via ? via : "auto";
-    if (strcmp(via, "auto") != 0 && strcmp(via, "component") != 0 && strcmp(via, "preload") != 0)
-        cb_refuse("the route is \"%s\"; it must be auto, component or preload", via);
-    if (checking && *command)
-        cb_refuse("--check takes no program, but %s follows", *command);
-    if (!checking && !*command)
+    if (!*command)
         cb_refuse("no program to run. lockstep-exec --help shows the usage");
-    char checker[PATH_MAX];
-    if (!offer(via) ||
-        (checking && !find_beside_us(LOCKSTEP_LIBEXEC_FROM_BIN "/lockstep-check", true, checker)))
+    cb_route route = cb_set_up_route();
+    if (route == CB_NO_ROUTE)
         return EXIT_FAILURE;
-    return become(checking ? (char *[]){checker, NULL} : command);
+    cb_start_monitor(route == CB_BY_COMPONENT);
+    return become(command);
+}
+
+static int check(char **command)
+{
+    if (*command)
+        cb_refuse("--check takes no program, but %s follows", *command);
+    if (cb_set_up_route() == CB_NO_ROUTE)
+        return EXIT_FAILURE;
+    char checker[PATH_MAX];
+    if (!cb_find_installed(LOCKSTEP_LIBEXEC_FROM_BIN "/lockstep-check", checker)) {
+        fprintf(stderr, "lockstep-exec: %s\n", checker);
+        return EXIT_FAILURE;
+    }
+    cb_note_variables_that_stop_mpi_init();
+    return become((char *[]){checker, NULL});
 }
 
 int main(int argc, char **argv)
@@ -119,5 +80,6 @@ int main(int argc, char **argv)
         checking |= is_check;
         words = is_check ? words + 1 : cb_take_flag(words);
     }
-    return run(checking, words + (*words && **words == '-'));
+    words += *words && strcmp(*words, "--") == 0;
+    return checking ? check(words) : run(words);
 }

@@ -21,7 +21,8 @@ static int append_to(const char *variable, const char *entry)
 
 int cb_append_to_preload_list(const char *library)
 {
-    /* A program built with AddressSanitizer would refuse to start behind any other library. */
+    /* A program built with AddressSanitizer would refuse to start behind any other library. The
+     * shim's __asan_default_options says the same, but a program may have its own. */
     int error = append_to("ASAN_OPTIONS", "verify_asan_link_order=0");
     if (error || !strchr(library, ' '))
         return error ? error : append_to("LD_PRELOAD", library);

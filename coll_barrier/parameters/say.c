@@ -29,16 +29,20 @@ void cb_say(const char *format, ...)
     va_end(arguments);
 }
 
-bool cb_is_first_rank(void)
+const char *cb_launcher_rank(void)
 {
     static const char *const variables[] = {"PMIX_RANK", "PMI_RANK", "OMPI_COMM_WORLD_RANK",
                                             "SLURM_PROCID"};
-    for (size_t i = 0; i < sizeof variables / sizeof *variables; i++) {
-        const char *rank = getenv(variables[i]);
-        if (rank)
-            return strcmp(rank, "0") == 0;
-    }
-    return true;
+    const char *rank = NULL;
+    for (size_t i = 0; !rank && i < sizeof variables / sizeof *variables; i++)
+        rank = getenv(variables[i]);
+    return rank;
+}
+
+bool cb_is_first_rank(void)
+{
+    const char *rank = cb_launcher_rank();
+    return !rank || strcmp(rank, "0") == 0;
 }
 
 void cb_stop(bool first, const char *format, ...)

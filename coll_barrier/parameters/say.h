@@ -8,7 +8,10 @@ enum { CB_SECONDS_FOR_FIRST_TO_SPEAK = 8 };
 
 __attribute__((format(printf, 1, 2))) void cb_say(const char *format, ...);
 
-/* Whether the launcher's variables make this rank 0, for code that cannot ask the MPI. */
+/* The rank in the launcher's variables, for code that cannot ask the MPI; NULL without them. */
+const char *cb_launcher_rank(void);
+
+/* Whether that rank is 0 or missing. */
 bool cb_is_first_rank(void);
 
 /* Ends the job during start-up. When every rank is likely to find the same fault, pass

@@ -11,6 +11,7 @@
 
 bool cb_is_under_open_mpi(void)
 {
+    /* It also has room for MPICH's longer text, and is static to spare the caller's stack. */
     static char library[8192 + MPI_MAX_LIBRARY_VERSION_STRING];
     int length;
     return PMPI_Get_library_version(library, &length) == MPI_SUCCESS && strstr(library, "Open MPI");

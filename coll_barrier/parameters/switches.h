@@ -6,13 +6,13 @@
 
 typedef enum { CB_NOT_OFF, CB_COLL_LIST, CB_PRIORITY, CB_FAULT_TOLERANCE } cb_off_reason;
 
-/* A build for the standard ABI only learns this as it runs. */
+/* Asks the running MPI, since a build for the standard ABI may run under any. */
 bool cb_is_under_open_mpi(void);
 
 /* Whether MPI_Finalize is known to wait for all ranks in the launcher. */
 bool cb_finalize_has_fence(void);
 
-/* After the parameters have been read. */
+/* Which setting, if any, turns Lockstep off. Call it after the parameters have been read. */
 cb_off_reason cb_why_off(bool under_open_mpi);
 
 /* Whether a comma-separated list of components has ours. */

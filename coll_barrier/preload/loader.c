@@ -1,72 +1,74 @@
 #include "coll_barrier/preload/loader.h"
 
 #include "coll_barrier/parameters/say.h"
+#include "coll_barrier/parameters/sign_of_life.h"
+#include "coll_barrier/preload/libraries.h"
 
-#include <dlfcn.h>
-#include <limits.h>
-#include <link.h>
 #include <pthread.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-_Atomic cb_function cb_mpi_targets[CB_CALL_COUNT], cb_pmpi_targets[CB_CALL_COUNT];
+_Atomic cb_function cb_targets[CB_NAME_COUNT][CB_CALL_COUNT];
 
-#define NAME_CALL(name, arguments) "PMPI_" #name,
-static const char *const profiled_names[] = {CB_CALLS(NAME_CALL)};
-
+/* The lock guards these three tables, which are about the main MPI, and the facts of libraries.h.
+ */
 static pthread_mutex_t loader_lock = PTHREAD_MUTEX_INITIALIZER;
 static cb_function real[CB_CALL_COUNT]; /* the MPI's own PMPI_ functions */
 static bool has_tool[CB_CALL_COUNT];    /* the next MPI_ function is not the MPI's own */
+static cb_function targets[CB_NAME_COUNT][CB_CALL_COUNT];
+
 static atomic_bool stood_down;
 static const cb_layer *layer;
 
-static Dl_info module_of(const void *address)
+static bool starts_mpi(int call)
 {
-    Dl_info found = {0};
-    dladdr(address, &found);
-    return found;
+#ifdef CB_HAS_SESSIONS
+    if (call == CB_CALL_Session_init)
+        return true;
+#endif
+    return call == CB_CALL_Init || call == CB_CALL_Init_thread;
 }
 
-static bool is_ours(const void *address)
+/* Lets the shim jump straight to each target that holds for every caller. A call that starts an
+ * MPI always comes here, since it may be the first from a library that was loaded meanwhile. */
+static void publish_targets(void)
 {
-    return module_of(address).dli_fbase == module_of(&layer).dli_fbase;
-}
-
-/* Python opens its MPI with RTLD_LOCAL, where RTLD_NEXT does not look. */
-static void *find_local_library(void)
-{
-    struct link_map *module = NULL;
-    void *program = dlopen(NULL, RTLD_LAZY);
-    dlinfo(program, RTLD_DI_LINKMAP, &module);
-    dlclose(program);
-    for (; module; module = module->l_next) {
-        void *handle = *module->l_name ? dlopen(module->l_name, RTLD_LAZY | RTLD_NOLOAD) : NULL;
-        void *found = handle ? dlsym(handle, "MPI_Init") : NULL;
-        if (found && !is_ours(found))
-            return handle;
-        if (handle)
-            dlclose(handle);
+    bool settled = cb_libraries.main_mpi || cb_libraries.linked;
+    for (int call = 0; call < CB_CALL_COUNT; call++) {
+        bool direct = settled && !starts_mpi(call) && !cb_libraries.ambiguous[call];
+        for (int name = 0; name < CB_NAME_COUNT; name++)
+            cb_targets[name][call] = direct ? targets[name][call] : NULL;
     }
-    return NULL;
 }
 
+/* A profiling tool keeps the MPI_ name, and reaches the target by the PMPI_ name. */
 static void send_to(int call, cb_function target)
 {
-    cb_pmpi_targets[call] = target;
+    if (!real[call])
+        return;
+    targets[CB_PMPI_NAME][call] = target;
     if (!has_tool[call])
-        cb_mpi_targets[call] = target;
+        targets[CB_MPI_NAME][call] = target;
 }
 
 static const cb_layer *load_layer(void)
 {
-    char path[PATH_MAX + 32] = "", *slash;
-    if (realpath(module_of(&layer).dli_fname, path) && (slash = strrchr(path, '/')))
-        snprintf(slash, sizeof path - (size_t)(slash - path), "/lockstep/lockstep_layer.so");
-    void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    char *shim = realpath(cb_library_at(&layer).dli_fname, NULL), *path = NULL;
+    if (!shim || asprintf(&path, "%.*s/lockstep/lockstep_layer.so",
+                          (int)(strrchr(shim, '/') - shim), shim) < 0)
+        path = NULL;
+    /* Binding a call at its first use would take kilobytes of the caller's stack. It is the last
+     * resort, for an older release of the MPI that lacks a call which the program cannot reach. */
+    void *library = path ? dlopen(path, RTLD_NOW) : NULL;
+    library = library || !path ? library : dlopen(path, RTLD_LAZY);
     const cb_layer *loaded = library ? dlsym(library, "lockstep_layer") : NULL;
     if (!loaded && cb_is_first_rank())
-        cb_say("cannot load the layer, so the stock barrier runs: %s", dlerror());
+        cb_say("cannot load the layer, so the stock barrier runs: %s",
+               path ? dlerror() : "the folder of liblockstep_preload.so is gone");
+    free(path);
+    free(shim);
     return loaded;
 }
 
@@ -75,10 +77,10 @@ static bool runs_our_mpi(void)
 {
     void *ours = dlopen(MPI_LIBRARY_SONAME, RTLD_LAZY | RTLD_NOLOAD);
     if (!ours && cb_is_first_rank())
-        cb_say("built for " MPI_NAME " (" MPI_LIBRARY_SONAME
-               ") but the program uses %s, so the stock "
-               "barrier runs. Build Lockstep with that MPI's mpicc too",
-               module_of((void *)real[CB_CALL_Init]).dli_fname);
+        cb_say("built for " MPI_NAME " (" MPI_LIBRARY_SONAME ") but the program uses %s, so the "
+               "stock barrier runs, with no timeout or report. Build Lockstep with that MPI's "
+               "mpicc too",
+               cb_library_at((void *)real[CB_CALL_Init]).dli_fname);
 #ifdef OPEN_MPI
     if (ours && getenv("HYDI_CONTROL_FD") && cb_is_first_rank())
         cb_say("MPICH's launcher has started an Open MPI program, whose ranks will each run alone. "
@@ -87,16 +89,21 @@ static bool runs_our_mpi(void)
     return ours != NULL;
 }
 
+/* With two MPIs the layer stays out, because its own calls might reach the wrong one. */
 static void decide(void)
 {
     cb_function ours[CB_CALL_COUNT] = {0};
-    const cb_layer *loaded = runs_our_mpi() && !stood_down ? load_layer() : NULL;
+    bool wanted = !stood_down && !cb_libraries.second_mpi && runs_our_mpi();
+    const cb_layer *loaded = wanted ? load_layer() : NULL;
     if (!loaded || !loaded->open(real, ours))
         return;
+    pthread_mutex_lock(&loader_lock);
     layer = loaded;
     for (int call = 0; call < CB_CALL_COUNT; call++)
-        if (ours[call] && real[call])
+        if (ours[call])
             send_to(call, ours[call]);
+    publish_targets();
+    pthread_mutex_unlock(&loader_lock);
 }
 
 static bool layer_runs(int error)
@@ -133,47 +140,54 @@ static int session_init(uintptr_t info, uintptr_t handler, void *session)
 }
 #endif
 
-static void watch_start(int call, cb_function wrapper)
+/* Stubs have the MPI_ names only, so they count as a tool above no MPI, and keep their calls. */
+static void find_targets(void)
 {
-    if (real[call])
-        send_to(call, wrapper);
-}
-
-/* A serial program may have a library of MPI_ stubs with no PMPI_ functions. */
-static bool find_mpi(void)
-{
-    bool global = dlsym(RTLD_NEXT, "MPI_Init") != NULL;
-    void *local = dlsym(RTLD_NEXT, "PMPI_Init") ? NULL : find_local_library();
-    if (!global && !local)
-        return false;
     for (int call = 0; call < CB_CALL_COUNT; call++) {
-        const char *name = profiled_names[call];
-        void *own = dlsym(RTLD_NEXT, name), *next = dlsym(RTLD_NEXT, name + 1);
-        own = own || !local ? own : dlsym(local, name);
-        next = next || !local ? next : dlsym(local, name + 1);
-        real[call] = (cb_function)own;
-        /* Most MPIs give both names one address, and finding its module is slow. */
+        void *own = cb_find_in_main_mpi(cb_profiled_names[call]);
+        void *next = cb_find_in_main_mpi(cb_profiled_names[call] + 1);
+        targets[CB_PMPI_NAME][call] = real[call] = (cb_function)own;
+        targets[CB_MPI_NAME][call] = (cb_function)next;
+        /* Most MPIs give both names one address, and finding its library is slow. */
         has_tool[call] =
-            next && next != own && module_of(next).dli_fbase != module_of(own).dli_fbase;
-        bool starts = call == CB_CALL_Init || call == CB_CALL_Init_thread;
-        cb_mpi_targets[call] = starts && own && !has_tool[call] ? NULL : (cb_function)next;
-        cb_pmpi_targets[call] = starts ? NULL : real[call];
+            next && next != own && cb_library_at(next).dli_fbase != cb_library_at(own).dli_fbase;
     }
-    watch_start(CB_CALL_Init, (cb_function)init);
-    watch_start(CB_CALL_Init_thread, (cb_function)init_thread);
+    if (!cb_libraries.main_mpi)
+        return;
+    send_to(CB_CALL_Init, (cb_function)init);
+    send_to(CB_CALL_Init_thread, (cb_function)init_thread);
 #ifdef CB_HAS_SESSIONS
-    watch_start(CB_CALL_Session_init, (cb_function)session_init);
+    send_to(CB_CALL_Session_init, (cb_function)session_init);
 #endif
-    return true;
 }
 
-cb_function cb_loader_resolve(_Atomic cb_function *table, int call)
+static void survey(void)
 {
-    static bool found;
+    bool had_main = cb_libraries.main_mpi, had_second = cb_libraries.second_mpi;
+    cb_survey_libraries();
+    if (!had_main)
+        find_targets();
+    publish_targets();
+    /* A layer that runs cannot stop: the other ranks would go on waiting in its barriers. */
+    if (cb_libraries.second_mpi && !had_second && cb_is_first_rank())
+        cb_say("this process has two MPIs, %s and %s, so the stock barrier runs%s, with no timeout "
+               "or report",
+               cb_library_at(cb_libraries.main_mpi).dli_fname,
+               cb_library_at(cb_libraries.second_mpi).dli_fname, layer ? " in the second" : "");
+}
+
+cb_function cb_loader_resolve(int name, int call, const void *caller)
+{
     pthread_mutex_lock(&loader_lock);
-    found = found || find_mpi();
+    if (starts_mpi(call) || !targets[name][call])
+        survey();
+    if (starts_mpi(call) && cb_libraries.main_mpi)
+        cb_give_sign_of_life();
+    void *own = cb_find_for_caller(caller, cb_profiled_names[call] + (name == CB_MPI_NAME));
+    cb_function target = own ? (cb_function)own : targets[name][call];
+    dlerror(); /* The program must not find an error of ours. */
     pthread_mutex_unlock(&loader_lock);
-    return table[call];
+    return target;
 }
 
 void cb_loader_stand_down(void)

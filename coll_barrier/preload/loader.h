@@ -6,12 +6,17 @@
 
 #include <stdatomic.h>
 
-/* Where the shim's functions lead, by call. NULL until they are resolved. */
-extern _Atomic cb_function cb_mpi_targets[CB_CALL_COUNT], cb_pmpi_targets[CB_CALL_COUNT];
+/* The two names of each call. */
+enum { CB_MPI_NAME, CB_PMPI_NAME, CB_NAME_COUNT };
 
-/* Returns the table's entry, or NULL if no library of the process has that call. */
-cb_function cb_loader_resolve(_Atomic cb_function *table, int call);
+/* Where the shim's functions lead. An entry is NULL while cb_loader_resolve must be asked. The
+ * shim loads it with acquire ordering, so that it sees the layer as the loader opened it. */
+extern _Atomic cb_function cb_targets[CB_NAME_COUNT][CB_CALL_COUNT];
 
+/* Returns where a call from that address leads, or NULL if no library of the process has it. */
+cb_function cb_loader_resolve(int name, int call, const void *caller);
+
+/* Keeps the layer from being loaded. */
 void cb_loader_stand_down(void);
 
 #endif

@@ -2,11 +2,14 @@
 
 import os
 import re
+import shutil
 
 from harness import BUILD, EXEC, SANITIZED, SOURCE, Case, main, mca, ours, program
 
 WORLD = [program("blocking"), "world", "ranks="]
 PATH_VARIABLE = "OMPI_MCA_mca_base_component_path"
+LAYER_VARIABLES = {"LD_PRELOAD", "ASAN_OPTIONS"}
+COMPONENT = "lib/openmpi/mca_coll_barrier.so"
 
 
 class Loading(Case):
@@ -26,6 +29,7 @@ class Loading(Case):
                                  succeeds=False)
             self.assert_said_once("so it steps aside", output)
             self.assertIn(difference, output)
+            self.assertIn("lockstep-exec --via preload", output)
             self.assertIn("no plan", output)
 
     def test_says_who_outranks_it(self):
@@ -47,6 +51,42 @@ class Loading(Case):
         self.assertEqual(output.strip().split(":"), [
             str((BUILD / "lib/openmpi").resolve()), f"{self.scratch}/mine",
             f"{self.scratch}/filed", "SYSTEM_DEFAULT", "USER_DEFAULT"])
+
+    def variables_set_by(self, command, **variables):
+        """Returns the names that lockstep-exec adds to the environment or changes there."""
+        before, after = (set(self.run_command(*words, "env", "-0", env=variables).split("\0"))
+                         for words in ([], command))
+        return {entry.partition("=")[0] for entry in after - before}
+
+    def test_exec_sets_up_one_route_only(self):
+        self.assertEqual(self.variables_set_by([EXEC]), {PATH_VARIABLE})
+        self.assertEqual(self.variables_set_by([EXEC], LOCKSTEP_VIA="preload"), LAYER_VARIABLES)
+        self.assertEqual(self.variables_set_by([EXEC], HYDI_CONTROL_FD="99"), LAYER_VARIABLES)
+
+    def install_with(self, component):
+        """Returns a copy of lockstep-exec that finds this file as its component."""
+        prefix = self.scratch / "prefix"
+        for name in ("bin/lockstep-exec", "libexec/lockstep/lockstep-check",
+                     "lib/liblockstep_preload.so", "lib/lockstep/lockstep_layer.so", COMPONENT):
+            (prefix / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(component if name == COMPONENT else BUILD / name, prefix / name)
+        return prefix / "bin/lockstep-exec"
+
+    def test_the_layer_takes_over_after_an_upgrade_of_open_mpi(self):
+        for unusable in (SOURCE / "README.md", program("DEBUG_BUILD/mca_coll_barrier.so"),
+                         program("OTHER_RELEASE/mca_coll_barrier.so")):
+            copy = self.install_with(unusable)
+            self.assertEqual(self.variables_set_by([copy]), LAYER_VARIABLES)
+        self.assertEqual(self.mpirun(2, copy, *WORLD, env={"LOCKSTEP_TEST_ROUTE": "preload"}),
+                         "passed world\n")
+
+    def test_a_timeout_that_the_component_never_gets_is_reported(self):
+        output = self.mpirun(2, EXEC, "--timeout", "1m", "env", "-u", PATH_VARIABLE,
+                             program("layer/opener"), "global", program("layer/libmpi_module.so"),
+                             "call", "start", "call", "meet", "call", "finish")
+        self.assertIn("met by stock", output)
+        self.assert_said_once("never saw the program's MPI, so there is no timeout", output)
+        self.assertEqual(self.mpirun(2, EXEC, "--timeout", "1m", *WORLD), "passed world\n")
 
     def test_the_layer_serves_where_the_component_does_not_fit(self):
         output = self.mpirun(2, *self.on_path(BUILD / "tests/mpi/OTHER_RELEASE"),

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import unittest
 
 from harness import BUILD, EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_open_mpi, ours, program
 
@@ -157,6 +158,32 @@ class Command(Case):
                 output = self.mpirun(2, EXEC, "--check", options=options, succeeds=False)
                 self.assertIn("OFF for 2 of 2 ranks", output)
                 self.assertIn(reason, output)
+
+    def test_check_leaves_the_report_of_a_real_job_alone(self):
+        self.assertIn("is ON", self.mpirun(2, EXEC, "--report", "waits.csv", "--check"))
+        self.assertFalse((self.scratch / "waits.csv").exists())
+
+
+@unittest.skipUnless(OPEN_MPI.startswith("4"), "the test hosts are set up for Open MPI 4")
+class Hosts(Case):
+    """The job is started on node01, whose ranks alone inherit the variables."""
+
+    def from_first_host(self, *command, variables, succeeds=True):
+        with_hosts, count, *launcher = self.launcher([1, 1])
+        return self.run_command(
+            with_hosts, count, "ip", "netns", "exec", "node01", "unshare", "--uts", "sh", "-c",
+            'hostname node01 && exec "$@"', "sh", *launcher, EXEC, *command, env=variables,
+            succeeds=succeeds)
+
+    def test_check_names_variables_that_stay_behind_and_flags_arrive(self):
+        variables = {"LOCKSTEP_TIMEOUT": "5m", "LOCKSTEP_REPORT": "-", "LOCKSTEP_WAIT": "yield"}
+        output = self.from_first_host("--check", variables=variables, succeeds=False)
+        named = re.findall(r"(\w+) is set on node01 and missing on node02", output)
+        self.assertEqual(sorted(named), sorted(variables))
+        self.assertIn("use the flag --timeout ", output)
+        output = self.from_first_host("--timeout", "5m", "--report", "-", "--wait", "yield",
+                                      "--check", variables=variables)
+        self.assertRegex(output, "ON for all 2 ranks on 2 hosts.\n.* wait=yield")
 
 
 if __name__ == "__main__":

@@ -120,8 +120,9 @@ class Layer(Case):
     @unittest.skipIf(OPEN_MPI.startswith("6"), "Open MPI 6.0.0rc2 crashes under it, on stock too")
     def test_a_program_with_its_own_sanitizer(self):
         sanitized = self.compile(MPICC, self.plain_source(), "-fsanitize=address")
-        output = self.mpirun(2, EXEC, sanitized,
-                             options=ours(verbose=1), env={"ASAN_OPTIONS": "detect_leaks=0"})
+        # As in a script, env overwrites what lockstep-exec has put into ASAN_OPTIONS.
+        output = self.mpirun(2, EXEC, "--verbose", 1, "env", "ASAN_OPTIONS=detect_leaks=0",
+                             sanitized)
         self.assertRegex(output, "via=preload")
         self.assertEqual(output.count("passed on 2"), 2)
 
