@@ -34,7 +34,7 @@ class Loading(Case):
 
     def test_says_who_outranks_it(self):
         ahead = mca(coll_tuned_priority=95)
-        for options, keys in ((ours(timeout=60, report="-"), ""), ([], "timeout=60")):
+        for options, keys in ((ours(timeout="1h", report="-"), ""), ([], "timeout=1m")):
             output = self.scenario(2, "blocking", "outranked", keys, options=ahead + options)
             self.assert_said_once("the tuned component outranks Lockstep", output)
             self.assertEqual("The tuned component served MPI_Barrier" in output, not keys)
@@ -116,15 +116,16 @@ class Loading(Case):
                                 (ours(priority=5), "coll_barrier_priority is 5")):
             self.assertIn(reason, self.mpirun(2, EXEC, "--check", options=options, succeeds=False))
 
-    def test_docs_list_what_ompi_info_lists(self):
+    def test_ompi_info_lists_what_help_lists(self):
         if SANITIZED:
             self.skipTest("ompi_info cannot load a sanitized component")
         listing = self.run_command(EXEC, os.environ["LOCKSTEP_TEST_OMPI_INFO"], "--param", "coll",
                                    "barrier", "--parsable")
         registered = dict(re.findall(r":param:coll_barrier_(\w+):value:(.*)", listing))
-        documented = re.findall(r"^\| `coll_barrier_(\w+)` \| (?:`(.*?)`|empty) \|",
-                                (SOURCE / "docs/parameters.md").read_text(), re.MULTILINE)
-        self.assertEqual(registered, dict(documented))
+        flags = re.findall(r"--(\S+) VALUE \(default: (?:none|(\w+))\)",
+                           self.run_command(EXEC, "--help"))
+        self.assertEqual({**registered, "via": "auto"},
+                         {flag.replace("-", "_"): default for flag, default in flags})
         self.assertEqual(len(re.findall(r":param:coll_barrier_\w+:help:\S", listing)),
                          len(registered))
 

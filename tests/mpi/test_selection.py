@@ -4,7 +4,8 @@ import re
 import shutil
 import unittest
 
-from harness import BUILD, EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_open_mpi, ours, program
+from harness import (BUILD, EXEC, OPEN_MPI, ROUTE, SOURCE, Case, main, mca, only_open_mpi, ours,
+                     program)
 
 ALGORITHMS = "auto, centralized, tournament, dissemination, butterfly, tree"
 WORLD = [program("blocking"), "world", "ranks="]
@@ -105,6 +106,16 @@ class Flags(Case):
                                (["--priority", "high"], '--priority is "high"'),
                                (["--tuning", "absent.conf"], "(No such file or directory)")):
             self.assertIn(message, self.run_command(EXEC, *flags, "true", succeeds=False))
+
+    def test_the_manual_lists_what_help_lists(self):
+        flags = dict(re.findall(r"(--\S+) VALUE \(default: (\w+)\)",
+                                self.run_command(EXEC, "--help")))
+        self.assertEqual(flags["--timeout-action"], "warn")
+        page = (SOURCE / "docs/parameters.md").read_text()
+        self.assertEqual(dict(re.findall(r"^\| `(--\S+)` \| `?(\w+)`? \|", page, re.M)), flags)
+        page = (SOURCE / "docs/man/lockstep-exec.1").read_text().replace("\\-", "-")
+        self.assertEqual(dict(re.findall(r"^\.BI (--\S+) .*?Default: (\w+)", page, re.M | re.S)),
+                         flags)
 
     def test_times_have_units(self):
         """The longest time is 2,000,000 s, so the two sides of it show each unit's size."""
