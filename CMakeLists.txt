@@ -4,6 +4,7 @@ project(Lockstep VERSION 1.2.0 LANGUAGES C
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" LOCKSTEP_TOP_LEVEL)
 option(LOCKSTEP_WITH_MPI "Build the parts that need MPI" ON)
+option(LOCKSTEP_WITH_DIAGNOSIS "Build the timeout, the report and lockstep-where" ON)
 option(LOCKSTEP_WITH_FORTRAN "Build the Fortran modules, if there is a compiler" ON)
 option(LOCKSTEP_TOOLS "Build the component and the commands, not just the library"
        ${LOCKSTEP_TOP_LEVEL})
@@ -20,10 +21,11 @@ include(Dependencies)
 include(PythonCommands)
 include(FortranSupport)
 
+add_compile_definitions(LOCKSTEP_HAS_DIAGNOSIS=$<BOOL:${LOCKSTEP_WITH_DIAGNOSIS}>)
 add_subdirectory(schedule)
 add_subdirectory(shm_layer)
 add_subdirectory(hybrid)
-if(LOCKSTEP_HAS_MPI)
+if(LOCKSTEP_HAS_MPI AND LOCKSTEP_WITH_DIAGNOSIS)
     add_subdirectory(diagnosis)
 endif()
 if(LOCKSTEP_TOOLS AND LOCKSTEP_HAS_MPI)

@@ -1,5 +1,5 @@
 add_library(ls_shm STATIC topology/binding.c topology/cache_line.c topology/shape.c counter_tree.c
-            flags.c level.c region.c rendezvous.c shm_barrier.c try_barrier.c wakeup.c
+            flags.c level.c region.c rendezvous.c shm_barrier.c wakeup.c
             wait/contention.c wait/running_time.c wait/waiter.c)
 target_link_libraries(ls_shm PUBLIC ls_schedule Threads::Threads)
 set_target_properties(ls_shm PROPERTIES C_VISIBILITY_PRESET hidden)

@@ -21,4 +21,10 @@ static inline struct timespec ls_timespec(int64_t nanoseconds)
     return (struct timespec){nanoseconds / LS_SECOND, nanoseconds % LS_SECOND};
 }
 
+static inline void ls_sleep_for(int64_t nanoseconds)
+{
+    struct timespec length = ls_timespec(nanoseconds);
+    nanosleep(&length, NULL);
+}
+
 #endif

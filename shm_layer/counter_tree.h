@@ -1,5 +1,5 @@
 /* A tree of counters. A counter has one flag per child, which holds the latest episode that all
- * of that child's participants have reached. Whoever fills a counter enters_directly the episode
+ * of that child's participants have reached. Whoever fills a counter carries the episode
  * to its parent. So an episode completes with no help from those who came early,
  * and a participant may announce any number of episodes ahead. */
 #ifndef LS_COUNTER_TREE_H
@@ -30,7 +30,7 @@ ls_word *ls_counter_tree_flags(const ls_counter_tree *tree, int counter);
 /* Polled by those whose arrival ended at this counter, when the release is relayed. */
 ls_word *ls_counter_tree_release(const ls_counter_tree *tree, int counter);
 
-/* Announces the episode and enters_directly it as far as the root's flags. */
+/* Announces the episode and carries it as far as the root's flags. */
 void ls_counter_tree_arrive(ls_counter_tree *tree, ls_episode episode);
 
 /* Right after arriving: true for the last arriver, and maybe for one that tied with it. */

@@ -29,22 +29,14 @@ typedef struct {
 
 size_t ls_level_bytes(const ls_level_layout *layout);
 
-/* Up to LS_FEW_PARTICIPANTS use only so many bytes of a level's first line, under any protocol.
- * Whatever lies behind them travels with the arrivals. */
+/* A level of up to LS_FEW_PARTICIPANTS uses only the first LS_ARRIVAL_BYTES of its first line,
+ * under any protocol. Data in the rest of that line reaches the peers with the arrivals, at no
+ * cost. */
 enum { LS_FEW_PARTICIPANTS = 8, LS_ARRIVAL_BYTES = LS_FEW_PARTICIPANTS * sizeof(ls_word) };
 
 /* One participant formats zeroed memory before anyone opens it. */
 void ls_level_format(void *memory, const ls_level_layout *layout);
 ls_level ls_level_open(void *memory, const ls_level_layout *layout);
-
-/* Eight bytes that no protocol uses, and that travel with the arrivals if participants are few.
- * Those of sequence 0 are the flush's. */
-static inline void *ls_level_spare_word(const ls_level *level, int sequence)
-{
-    bool few = level->layout.participants <= LS_FEW_PARTICIPANTS;
-    char *line = few ? level->protocol_memory[sequence] : (void *)level->releases[sequence];
-    return line + LS_ARRIVAL_BYTES;
-}
 
 static inline bool ls_level_used(const ls_level *level)
 {

@@ -14,8 +14,8 @@
 
 enum { SMALLEST_CHUNK = 16384, BUCKETS = 512, SIZE_CLASSES = 192, SPINS_PER_YIELD = 64 };
 
-/* Processes map the chunks at different addresses, so a place is a chunk and an offset in it.
- * 0 is the header's, and stands for none. */
+/* Processes map the chunks at different addresses, so a block's place is a chunk and an offset in
+ * it. The header lies at place 0, so that value can end a list. */
 typedef uint32_t place;
 enum { CHUNK_BITS = 7, OFFSET_UNIT = 128 };
 #define LARGEST_CHUNK ((size_t)OFFSET_UNIT << (32 - CHUNK_BITS))
@@ -30,16 +30,16 @@ typedef struct {
 
 _Static_assert(sizeof(block) + LS_SLOT_HEAD_BYTES <= OFFSET_UNIT, "the head must fit in a line");
 
-/* The lock guards all the rest, and each process's list of its mappings. */
+/* The start of the region. Its lock guards the other fields, and each process's mappings. */
 typedef struct {
     ls_word lock;
     uint8_t chunk_count;
     bool fixed;
-    /* It stays set: a slot that one member was refused must not be granted to the next. */
+    /* Once the region has failed to grow, it counts as full for good: a slot that one member was
+     * refused must not be granted to the next. */
     bool full;
     place free_blocks[SIZE_CLASSES];
     place awaiting_members[BUCKETS];
-    place records;
     uint64_t used; /* of the last chunk */
     uint64_t chunk_ends[LS_MOST_CHUNKS];
 } header;
@@ -141,7 +141,7 @@ static int make_room(ls_region *region, size_t bytes)
     return error;
 }
 
-/* Exact up to 16 lines, and then eight classes for each doubling. */
+/* Free blocks are kept by size class: one for each size up to 16 lines, then eight per doubling. */
 static size_t lines_of_class(uint32_t size_class)
 {
     return size_class < 16 ? size_class : (size_t)(8 + size_class % 8) << (size_class / 8 - 1);
@@ -205,19 +205,23 @@ int ls_region_fix_size(ls_region *region, size_t spare_bytes)
     header *shared = header_of(region);
     lock(shared);
     int error = map_new_chunks(region);
-    if (!error && !shared->fixed)
+    if (!error)
         error = make_room(region, spare_bytes);
     shared->fixed = true;
     unlock(shared);
-    close(region->descriptor);
-    region->descriptor = -1;
     return error;
+}
+
+void ls_region_close_descriptor(ls_region *region)
+{
+    if (region->mapped && region->descriptor >= 0)
+        close(region->descriptor);
+    region->descriptor = -1;
 }
 
 void ls_region_close(ls_region *region)
 {
-    if (region->mapped && region->descriptor >= 0)
-        close(region->descriptor);
+    ls_region_close_descriptor(region);
     for (int chunk = region->mapped - 1; chunk >= 0; chunk--) {
         const header *shared = header_of(region);
         munmap(region->chunks[chunk], shared->chunk_ends[chunk] - chunk_start(shared, chunk));
@@ -277,34 +281,4 @@ void ls_region_leave(ls_region *region, void *slot)
 void *ls_slot_body(void *slot)
 {
     return (char *)((block *)slot - 1) + ls_line_bytes();
-}
-
-int ls_region_add_record(ls_region *region, size_t bytes, void **record)
-{
-    header *shared = header_of(region);
-    block *added = NULL;
-    lock(shared);
-    int error = map_new_chunks(region);
-    if (!error)
-        error = allocate(region, bytes, &added);
-    if (added) {
-        added->next = shared->records;
-        shared->records = added->self;
-        *record = ls_slot_body(added + 1);
-    }
-    unlock(shared);
-    return error;
-}
-
-int ls_region_list_records(ls_region *region, void **records, int capacity)
-{
-    header *shared = header_of(region);
-    lock(shared);
-    place at = shared->records;
-    int count = map_new_chunks(region) ? -1 : 0;
-    unlock(shared);
-    for (; count >= 0 && at; at = block_at(region, at)->next, count++)
-        if (count < capacity)
-            records[count] = ls_slot_body(block_at(region, at) + 1);
-    return count;
 }

@@ -11,7 +11,7 @@
 /* Each chunk adds an eighth or more, so these reach far beyond any node's memory. */
 enum { LS_MOST_CHUNKS = 128 };
 
-/* One process's view. */
+/* One process's view of the region. */
 typedef struct {
     int descriptor;
     int mapped; /* chunks; 0 when the region is not open */
@@ -25,10 +25,13 @@ bool ls_file_size_allowed(size_t bytes);
 int ls_region_create(ls_region *region);
 int ls_region_attach(ls_region *region, int descriptor);
 
-/* Makes this the last growth, so that the region needs no descriptor. All its processes call it. */
+/* Grows the region for the last time, to have so many bytes free. Returns 0 or an errno value. */
 int ls_region_fix_size(ls_region *region, size_t spare_bytes);
 
-/* Local: the memory stays valid for the peers that still map it. */
+/* A process that has joined a slot of a region of fixed size needs its descriptor no more. */
+void ls_region_close_descriptor(ls_region *region);
+
+/* Closing waits for nobody: the memory stays valid for the peers that still map it. */
 void ls_region_close(ls_region *region);
 
 /* A slot starts with this many bytes for its users, and its body follows on the next line. */
@@ -51,11 +54,5 @@ int ls_region_join(ls_region *region, const ls_slot_request *request, void **slo
 void ls_region_leave(ls_region *region, void *slot);
 
 void *ls_slot_body(void *slot);
-
-/* A list of zeroed records that stay for the region's life. Adding returns 0 or an errno value. */
-int ls_region_add_record(ls_region *region, size_t bytes, void **record);
-
-/* Returns their number, or -1 if they cannot be mapped. Writes at most `capacity` of them. */
-int ls_region_list_records(ls_region *region, void **records, int capacity);
 
 #endif

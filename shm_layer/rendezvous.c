@@ -6,10 +6,11 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/un.h>
 #include <unistd.h>
 
-/* One byte, with a descriptor beside it. */
+/* A descriptor can only be sent beside some data, so the message has one byte. */
 typedef struct {
     struct msghdr header;
     struct iovec vector;
@@ -38,72 +39,110 @@ static int send_descriptor(int peer, int descriptor)
     return sendmsg(peer, &message.header, MSG_NOSIGNAL) < 0 ? errno : 0;
 }
 
-static int receive_region(ls_rendezvous *rendezvous, ls_region *region)
+static int receive_region(int server, ls_region *region)
 {
     descriptor_message message;
-    ssize_t received = recvmsg(rendezvous->socket, prepare(&message), MSG_CMSG_CLOEXEC);
-    int error = received < 0 ? errno : 0, descriptor;
-    ls_rendezvous_close(rendezvous);
+    ssize_t received = recvmsg(server, prepare(&message), MSG_CMSG_CLOEXEC);
     if (received <= 0)
-        return error ? error : ECONNRESET;
+        return received < 0 ? errno : ECONNRESET;
     struct cmsghdr *control = CMSG_FIRSTHDR(&message.header);
     if (!control || control->cmsg_type != SCM_RIGHTS)
         return EMFILE;
+    int descriptor;
     memcpy(&descriptor, CMSG_DATA(control), sizeof descriptor);
-    rendezvous->waiting = false;
     return ls_region_attach(region, descriptor);
+}
+
+static void close_socket(int *socket)
+{
+    if (*socket >= 0)
+        close(*socket);
+    *socket = -1;
+}
+
+static int new_socket(void)
+{
+    return socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+}
+
+static struct sockaddr_un address_of(const ls_rendezvous_key *key)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    snprintf(address.sun_path + 1, sizeof address.sun_path - 1,
+             "lockstep-%016" PRIx64 "%016" PRIx64, key->name[0], key->name[1]);
+    return address;
+}
+
+static bool peer_is_our_user(int connection)
+{
+    struct ucred peer;
+    return getsockopt(connection, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) == 0 &&
+           peer.uid == geteuid();
+}
+
+int ls_rendezvous_listen(ls_rendezvous *rendezvous)
+{
+    if (syscall(SYS_getrandom, &rendezvous->key, sizeof rendezvous->key, 0) < 0)
+        return errno;
+    struct sockaddr_un address = address_of(&rendezvous->key);
+    int own = rendezvous->listener = new_socket();
+    return own < 0 || bind(own, (struct sockaddr *)&address, sizeof address) || listen(own, INT_MAX)
+               ? errno
+               : 0;
+}
+
+/* Returns EAGAIN while the client has yet to send its secret. A stranger is no error of ours. */
+static int answer(const ls_rendezvous *rendezvous, const ls_region *region)
+{
+    uint64_t secret[2];
+    if (!peer_is_our_user(rendezvous->connection))
+        return 0;
+    ssize_t received = recv(rendezvous->connection, secret, sizeof secret, 0);
+    if (received < 0 && errno == EAGAIN)
+        return EAGAIN;
+    if (received != sizeof secret || memcmp(secret, rendezvous->key.secret, sizeof secret) != 0)
+        return 0;
+    return send_descriptor(rendezvous->connection, region->descriptor);
+}
+
+int ls_rendezvous_serve(ls_rendezvous *rendezvous, const ls_region *region)
+{
+    int error = 0;
+    while (!error) {
+        if (rendezvous->connection < 0)
+            rendezvous->connection =
+                accept4(rendezvous->listener, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+        error = rendezvous->connection < 0 ? errno : answer(rendezvous, region);
+        if (error != EAGAIN)
+            close_socket(&rendezvous->connection);
+    }
+    return error == EAGAIN ? 0 : error;
+}
+
+/* Returns EAGAIN if the server's queue is full. */
+static int send_secret(ls_rendezvous *rendezvous)
+{
+    struct sockaddr_un address = address_of(&rendezvous->key);
+    int own = rendezvous->connection = new_socket();
+    if (own < 0 || connect(own, (struct sockaddr *)&address, sizeof address))
+        return errno;
+    if (!peer_is_our_user(own))
+        return EACCES;
+    const ls_rendezvous_key *key = &rendezvous->key;
+    return send(own, key->secret, sizeof key->secret, MSG_NOSIGNAL) < 0 ? errno : 0;
 }
 
 int ls_rendezvous_ask(ls_rendezvous *rendezvous, ls_region *region)
 {
-    if (!rendezvous->waiting)
-        return 0;
-    if (rendezvous->socket >= 0)
-        return receive_region(rendezvous, region);
-    const ls_rendezvous_key *key = &rendezvous->key;
-    struct sockaddr_un address = {.sun_family = AF_UNIX};
-    snprintf(address.sun_path + 1, sizeof address.sun_path - 1,
-             "lockstep-%016" PRIx64 "%016" PRIx64, key->name[0], key->name[1]);
-    int own = rendezvous->socket = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    if (own < 0)
-        return errno;
-    if (bind(own, (struct sockaddr *)&address, sizeof address) == 0) {
-        rendezvous->serves = true;
-        rendezvous->waiting = false;
-        return listen(own, INT_MAX) ? errno : 0;
-    }
-    if (errno != EADDRINUSE)
-        return errno;
-    if (connect(own, (struct sockaddr *)&address, sizeof address) == 0)
-        return send(own, key->secret, sizeof key->secret, MSG_NOSIGNAL) < 0 ? errno : 0;
-    /* The server does not listen yet, or its queue is full. The next turn will do. */
-    int error = errno == ECONNREFUSED || errno == EAGAIN ? 0 : errno;
-    ls_rendezvous_close(rendezvous);
-    return error;
-}
-
-int ls_rendezvous_serve(ls_rendezvous *rendezvous, ls_region *region)
-{
-    int error = 0;
-    while (rendezvous->serves && !error) {
-        int peer = accept4(rendezvous->socket, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-        if (peer < 0)
-            return errno == EAGAIN ? 0 : errno;
-        uint64_t secret[2];
-        if (recv(peer, secret, sizeof secret, 0) == sizeof secret &&
-            memcmp(secret, rendezvous->key.secret, sizeof secret) == 0) {
-            error = region->mapped ? 0 : ls_region_create(region);
-            if (!error)
-                error = send_descriptor(peer, region->descriptor);
-        }
-        close(peer);
-    }
+    int error = rendezvous->connection < 0 ? send_secret(rendezvous) : 0;
+    if (!error && (error = receive_region(rendezvous->connection, region)) == EAGAIN)
+        return EAGAIN;
+    close_socket(&rendezvous->connection);
     return error;
 }
 
 void ls_rendezvous_close(ls_rendezvous *rendezvous)
 {
-    if (rendezvous->socket >= 0)
-        close(rendezvous->socket);
-    rendezvous->socket = -1;
+    close_socket(&rendezvous->listener);
+    close_socket(&rendezvous->connection);
 }

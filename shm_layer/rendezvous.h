@@ -1,12 +1,13 @@
-/* How a node's processes find each other and come to share one region. The first to bind an
- * abstract socket hands the region's descriptor to all who connect and know the secret. That works
- * across PID and user namespaces, and leaves nothing behind. No call blocks. */
+/* Hands a region's descriptor to the other processes of a node, over an abstract Unix socket. That
+ * works across PID and user namespaces, and leaves nothing behind. Each end checks that the other
+ * belongs to the same user. No call blocks. */
 #ifndef LS_RENDEZVOUS_H
 #define LS_RENDEZVOUS_H
 
 #include "shm_layer/region.h"
 
-/* Other users can read a socket's name once it is bound, but cannot guess it before. */
+/* Anyone on the host can read a socket's name, and a user namespace can make different users look
+ * alike. So a client must also know the secret. */
 typedef struct {
     uint64_t name[2];
     uint64_t secret[2];
@@ -14,15 +15,19 @@ typedef struct {
 
 typedef struct {
     ls_rendezvous_key key;
-    int socket; /* -1 at first */
-    bool serves;
-    bool waiting; /* for the descriptor; true at first */
+    int listener;   /* the server's socket, or -1 */
+    int connection; /* the connection that is under way, or -1 */
 } ls_rendezvous;
 
-/* All processes call these in turn, with a barrier after each, until none is waiting. The region
- * is only made for a server that has company. Both return 0 or an errno value. */
+#define LS_NO_RENDEZVOUS ((ls_rendezvous){.listener = -1, .connection = -1})
+
+/* The calls return 0 or an errno value. The server makes up a key, which it must pass to its
+ * clients in some other way, and then serves again and again until they all have the region. */
+int ls_rendezvous_listen(ls_rendezvous *rendezvous);
+int ls_rendezvous_serve(ls_rendezvous *rendezvous, const ls_region *region);
+
+/* A client repeats this call for as long as it returns EAGAIN. */
 int ls_rendezvous_ask(ls_rendezvous *rendezvous, ls_region *region);
-int ls_rendezvous_serve(ls_rendezvous *rendezvous, ls_region *region);
 
 void ls_rendezvous_close(ls_rendezvous *rendezvous);
 

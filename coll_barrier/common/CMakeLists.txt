@@ -1,3 +1,3 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(cb_common STATIC ${sources})
-target_link_libraries(cb_common PUBLIC cb_parameters ls_diagnosis MPI::MPI_C)
+add_library(cb_common STATIC abort.c barrier.c barrier_setup.c blocking.c comm.c job_node.c
+            no_diagnosis.c observers.c)
+target_link_libraries(cb_common PUBLIC cb_parameters ls_setup MPI::MPI_C)

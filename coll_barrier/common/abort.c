@@ -1,6 +1,5 @@
 #include "coll_barrier/common/abort.h"
 
-#include "diagnosis/timeout/thread.h"
 #include "shm_layer/clock.h"
 
 #include <stdlib.h>

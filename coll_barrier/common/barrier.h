@@ -1,86 +1,77 @@
 /* The barrier calls that all ranks make in the same order: those on a communicator, or the starts
- * of one persistent request. The first call takes a slot and is the agreement. All later ones run
- * the plan. */
+ * of one persistent request. The first call is the set-up's agreement. All later ones pass the
+ * team's levels. barrier_setup.c has the way to a team, and barrier.c runs the calls. */
 #ifndef CB_BARRIER_H
 #define CB_BARRIER_H
 
-#include "coll_barrier/common/agreement.h"
-#include "coll_barrier/common/timeout.h"
-#include "hybrid/levels/flush.h"
+#include "coll_barrier/common/front.h"
 #include "hybrid/setup/setup.h"
-#include "hybrid/setup/slot.h"
 
 enum { CB_SEQUENCE_BLOCKING, CB_SEQUENCE_NONBLOCKING, CB_SEQUENCE_COUNT };
 
-typedef enum { CB_NEW, CB_AGREEING, CB_AGREED, CB_REFUSED } cb_phase;
+/* What the oldest open call is doing. It is in one of the first two stages, and then in the last.
+ */
+typedef enum { CB_PASSING_LEVELS, CB_AGREEING, CB_FLUSHING } cb_call_stage;
 
 typedef struct {
-    _Atomic int64_t calls; /* so far. A search reads it from another thread */
-    ls_flush flush;
-    cb_timeout *timeout; /* NULL unless one is set */
-    cb_phase phase;
-    ls_team *team;
-
-    /* Of the calls that were started and have not ended: all, those that the flush knows of, and
-     * those that have arrived. */
-    int open_calls, flushing_calls, arrived_calls;
-    bool agreement_is_a_call;
-    bool oldest_has_passed;
+    ls_observed observed; /* first, so that an observer's calls can find the rest */
+    ls_setup setup;
+    int open_calls; /* those that were started and have not ended */
+    cb_call_stage oldest;
 
     cb_handle *handle;
-    ls_transport *transport;
     cb_options options;
+    ls_group *group; /* NULL until the options are set */
     uint64_t serial; /* 0 for a communicator's own barrier, and otherwise the request's number */
-    uint64_t id;
-    int attempts;
-    ls_group *group;
-    ls_setup *setup; /* while it learns a placement of its own */
-    bool has_own_placement;
-    bool has_cached_team;
-    ls_slot slot;
-    bool has_identity;
-    cb_identity identity;    /* until then, our proposal */
-    cb_agreement *agreement; /* while agreeing */
+    int attempts;    /* the set-ups begun so far */
+    int node_number; /* nonzero if the barrier needs a node of its own; it counts those that do */
 } cb_barrier;
 
-/* The barrier must be zeroed. */
-void cb_barrier_open(cb_barrier *barrier, cb_handle *handle, ls_transport *transport);
+/* The barrier must be zeroed. A persistent request names its communicator's barrier. */
+void cb_barrier_open(cb_barrier *barrier, cb_handle *handle, ls_transport *transport,
+                     cb_barrier *communicator);
 
-/* Both are local. After a reset the next call agrees again, so the options may change. */
-void cb_barrier_reset(cb_barrier *barrier);
+/* Call this before the first call, and to change the options while no call is open. The next call
+ * then sets the barrier up again. */
+void cb_barrier_set_options(cb_barrier *barrier, const cb_options *options);
+
+/* Closing waits for no peer. */
 void cb_barrier_close(cb_barrier *barrier);
 
-/* Finds the group, ahead of the first call. That is local unless the barrier needs a placement of
- * its own. With a timeout, this rank then answers searches. */
-ls_outcome cb_barrier_find_group(cb_barrier *barrier);
-
-/* For a persistent request: joins the agreement now if that takes no message, so that even the
- * first start needs no help from a rank that has gone off to compute. */
+/* Takes the set-up as far as it goes without a message. A persistent request does this when it is
+ * made, so that even its first start needs no help from a rank that has gone off to compute. */
 ls_outcome cb_barrier_join_early(cb_barrier *barrier);
 
-/* Goes on with the agreement alone. */
-ls_outcome cb_barrier_agree(cb_barrier *barrier);
+/* Goes on with the set-up, until the ranks have agreed or refused. */
+ls_outcome cb_barrier_set_up(cb_barrier *barrier);
 
-/* A split call, of which any number may be open. Starting never blocks and drives no progress.
- * Polling goes on with the oldest, and ends it unless it returns what it awaits. */
+/* Starts a split call, of which any number may be open. It never blocks and drives no progress. */
 void cb_barrier_start(cb_barrier *barrier);
+
+/* Goes on with the oldest split call, and ends it unless it returns what it awaits. */
 ls_outcome cb_barrier_poll(cb_barrier *barrier, bool (*progress)(void *));
 
-/* For waits that come before the team. */
+/* Counts a new call. One thread at a time calls this, so it needs no locked
+ * instruction. */
+static inline ls_call cb_barrier_count_call(cb_barrier *barrier, ls_form form)
+{
+    _Atomic int64_t *entered = &barrier->observed.entered;
+    ls_call call = {form, atomic_load_explicit(entered, memory_order_relaxed) + 1};
+    atomic_store_explicit(entered, call.number, memory_order_relaxed);
+    return call;
+}
+
+static inline ls_sequence *cb_barrier_split_sequence(const cb_barrier *barrier)
+{
+    return &ls_team_member(barrier->setup.team, 0)->sequences[CB_SEQUENCE_NONBLOCKING];
+}
+
+/* A waiter for waits that come before the team, or that are no part of an episode. */
 ls_waiter cb_barrier_lone_waiter(const cb_barrier *barrier);
 
 /* The MPI error that stands for an outcome. */
 int cb_barrier_error(const cb_barrier *barrier, ls_outcome outcome);
 
-enum { CB_PLAN_SIZE = 128 };
-void cb_barrier_describe(const cb_barrier *barrier, char plan[static CB_PLAN_SIZE]);
-
-/* For a counter with one writer at a time, which needs no locked instruction. */
-static inline int64_t cb_count(_Atomic int64_t *counter, int64_t amount)
-{
-    int64_t sum = atomic_load_explicit(counter, memory_order_relaxed) + amount;
-    atomic_store_explicit(counter, sum, memory_order_relaxed);
-    return sum;
-}
+void cb_barrier_describe(const cb_barrier *barrier, char plan[static LS_PLAN_SIZE]);
 
 #endif

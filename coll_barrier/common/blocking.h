@@ -3,7 +3,7 @@
 
 #include "coll_barrier/common/comm.h"
 
-/* MPI_Barrier. */
+/* This is MPI_Barrier, for either front. */
 int cb_blocking_barrier(cb_comm *comm);
 
 #endif

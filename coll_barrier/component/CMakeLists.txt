@@ -12,6 +12,8 @@ function(lockstep_add_component target folder)
     target_link_libraries(${target} PRIVATE cb_component)
     # Open MPI unloads components and loads them again, but keeps pointers into their classes.
     target_link_options(${target} PRIVATE LINKER:-z,nodelete)
+    # Binding a function on its first call would take kilobytes of a user-level thread's stack.
+    target_link_options(${target} PRIVATE LINKER:-z,now)
     set_target_properties(${target} PROPERTIES PREFIX "" OUTPUT_NAME mca_coll_barrier
                           C_VISIBILITY_PRESET hidden LIBRARY_OUTPUT_DIRECTORY "${folder}")
 endfunction()

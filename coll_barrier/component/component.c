@@ -1,11 +1,10 @@
 /* The entry points that Open MPI finds by name. */
-#include "coll_barrier/common/job.h"
-#include "coll_barrier/common/report.h"
+#include "coll_barrier/common/observers.h"
 #include "coll_barrier/component/finalize.h"
 #include "coll_barrier/component/groups.h"
-#include "coll_barrier/component/info.h"
 #include "coll_barrier/component/operations.h"
 #include "coll_barrier/component/outranked.h"
+#include "coll_barrier/component/pvars.h"
 #include "coll_barrier/component/request_queue.h"
 #include "coll_barrier/component/route.h"
 #include "coll_barrier/component/send_hooks.h"
@@ -37,8 +36,8 @@ static int close_component(void)
         cb_finalize_close();
         cb_request_queue_close();
         cb_send_hooks_remove();
+        cb_observers_close();
         cb_groups_close();
-        cb_job_close();
     }
     in_use = false;
     cb_parameters_free();
@@ -59,30 +58,16 @@ static int query_process(bool progress_threads, bool mpi_threads)
         return OMPI_ERR_NOT_AVAILABLE;
     }
     in_use = true;
-    if (cb_parameters.report)
-        cb_timing = true;
     return OMPI_SUCCESS;
-}
-
-/* This rank may be absent from the next barrier, and must be able to say where it is. */
-static void on_timeout_key(ompi_communicator_t *comm, const char *value)
-{
-    cb_options options = cb_parameters.options;
-    if (!cb_options_set(&options, CB_TIMEOUT, value) || !options.values.timeout)
-        return;
-    cb_outranked_watch(comm, NULL);
-    if (comm == MPI_COMM_WORLD)
-        cb_groups_answer_searches();
 }
 
 static void begin_job(ompi_communicator_t *world)
 {
     if (ompi_comm_size(world) > 1)
-        cb_groups_learn_job(cb_startup_check_peers(world));
+        cb_groups_begin_job(cb_startup_check_peers(world));
     if (cb_parameters.report)
-        cb_report_arrange(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
+        cb_report_begin_job(getenv("OMPI_PARENT_PORT") ? OMPI_PROC_MY_NAME->jobid : 0);
     cb_finalize_arrange();
-    cb_info_on_timeout_key = on_timeout_key;
 }
 
 static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int *priority)

@@ -1,18 +1,10 @@
 #include "coll_barrier/component/finalize.h"
 
-#include "coll_barrier/common/finalize_wait.h"
-#include "coll_barrier/common/job.h"
-#include "coll_barrier/component/groups.h"
+#include "coll_barrier/common/observers.h"
 #include "coll_barrier/component/outranked.h"
 #include "coll_barrier/parameters/say.h"
 
-static void on_entry(void)
-{
-    if (cb_groups_job_placement())
-        cb_note_finalize(cb_groups_job_placement());
-}
-
-static ompi_hook_base_component_t hooks = {.hookm_mpi_finalize_top = on_entry};
+static ompi_hook_base_component_t hooks = {.hookm_mpi_finalize_top = cb_timeout_enter_finalize};
 static bool is_hooked;
 
 static int after_callbacks(MPI_Comm self, int key, void *value, void *state)
@@ -20,8 +12,7 @@ static int after_callbacks(MPI_Comm self, int key, void *value, void *state)
     (void)self;
     (void)value;
     (void)state;
-    cb_job_finalize(cb_groups_job_placement(), cb_outranked_by);
-    cb_groups_stop_caching();
+    cb_observers_end_job(cb_outranked_by);
     return PMPI_Comm_free_keyval(&key);
 }
 

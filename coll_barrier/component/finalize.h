@@ -2,10 +2,10 @@
 #ifndef CB_FINALIZE_H
 #define CB_FINALIZE_H
 
-/* During MPI_Init. */
+/* Call this during MPI_Init. */
 void cb_finalize_arrange(void);
 
-/* Before the component is unloaded. */
+/* Call this before the component is unloaded. */
 void cb_finalize_close(void);
 
 #endif

@@ -1,23 +1,21 @@
-/* The job's placement, and the groups that are derived from it. */
+/* The job's node, and the groups that come from Open MPI's and the launcher's map of the ranks. */
 #ifndef CB_GROUPS_H
 #define CB_GROUPS_H
 
 #include "coll_barrier/component/ompi.h"
 #include "hybrid/setup/group.h"
 
-/* Collective, in MPI_Init. */
-void cb_groups_learn_job(bool ranks_known_alike);
-ls_placement *cb_groups_job_placement(void); /* NULL unless it was learned */
-void cb_groups_answer_searches(void);
+/* This comes in MPI_Init. It is collective among the ranks of this node, but only where Open MPI
+ * has just waited for them itself. Otherwise the job has no node, and each barrier makes its own.
+ */
+void cb_groups_begin_job(bool ranks_known_alike);
 
-/* A reference to the group of these ranks of the job. NULL when out of memory. */
-ls_group *cb_groups_find(ompi_group_t *members);
+/* Whether the job's node holds all the communicator's ranks that are on this host. */
+bool cb_job_node_serves(const ompi_communicator_t *comm);
 
-/* The context is an ompi_group_t. */
-ls_rank_map cb_world_rank_of;
+/* Returns a reference to the communicator's group, or NULL when out of memory. */
+ls_group *cb_groups_find(ompi_communicator_t *comm, bool with_job_node);
 
-/* The first must come while Open MPI still has groups. */
-void cb_groups_stop_caching(void);
 void cb_groups_close(void);
 
 #endif

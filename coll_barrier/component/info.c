@@ -1,9 +1,12 @@
 #include "coll_barrier/component/info.h"
 
-_Atomic unsigned cb_info_changes;
-void (*cb_info_on_timeout_key)(ompi_communicator_t *comm, const char *value);
+#include "coll_barrier/common/observers.h"
+#include "coll_barrier/component/outranked.h"
+#include "coll_barrier/parameters/parameters.h"
 
-/* One pass that spares most communicators a search per key. */
+_Atomic unsigned cb_info_changes;
+
+/* This one pass spares most communicators a search per key. */
 static bool mentions_us(opal_info_t *info)
 {
     opal_info_entry_t *entry;
@@ -31,6 +34,12 @@ unsigned cb_info_apply(opal_info_t *info, cb_options *options)
     return found;
 }
 
+void cb_info_expect_timeout(ompi_communicator_t *comm)
+{
+    cb_outranked_say(comm);
+    cb_timeout_expect();
+}
+
 /* NOLINTNEXTLINE(readability-non-const-parameter): Open MPI fixes the signature */
 static cb_ompi_text *note_change(opal_infosubscriber_t *comm, cb_ompi_text *key,
                                  cb_ompi_text *value)
@@ -38,8 +47,10 @@ static cb_ompi_text *note_change(opal_infosubscriber_t *comm, cb_ompi_text *key,
     if (!value || !*value)
         return NULL;
     cb_info_changes++;
-    if (strcmp(key, cb_option_table[CB_TIMEOUT].key) == 0 && cb_info_on_timeout_key)
-        cb_info_on_timeout_key((ompi_communicator_t *)comm, value);
+    cb_options options = cb_parameters.options;
+    if (strcmp(key, cb_option_table[CB_TIMEOUT].key) == 0 &&
+        cb_options_set(&options, CB_TIMEOUT, value) && options.values.timeout)
+        cb_info_expect_timeout((ompi_communicator_t *)comm);
     return value;
 }
 
@@ -55,32 +66,13 @@ void cb_info_follow(ompi_communicator_t *comm, unsigned options)
     }
 }
 
-/* Subscribing would add 2% to MPI_Comm_dup, so the first communicator lends its list of
- * subscribers to all the others. */
-static unsigned follow_long_key(ompi_communicator_t *comm)
+unsigned cb_info_follow_from_the_start(ompi_communicator_t *comm)
 {
-    static _Atomic(opal_list_t *) lent;
-    if (!CB_OMPI_DROPS_LONG_KEYS)
-        return 0;
-    const char *key = cb_option_table[CB_TIMEOUT_ACTION].key;
-    opal_hash_table_t *table = &comm->super.s_subscriber_table;
-    opal_list_t *subscribers = lent;
-    if (subscribers) {
-        opal_hash_table_set_value_ptr(table, key, strlen(key), subscribers);
-    } else {
-        cb_info_follow(comm, 1U << CB_TIMEOUT_ACTION);
-        opal_hash_table_get_value_ptr(table, key, strlen(key), (void **)&subscribers);
-        lent = subscribers;
-    }
-    OBJ_RETAIN(subscribers);
-    return 1U << CB_TIMEOUT_ACTION;
-}
-
-unsigned cb_info_follow_from_the_start(ompi_communicator_t *comm, bool with_timeout)
-{
-    unsigned timeout = with_timeout ? 1U << CB_TIMEOUT : 0;
-    cb_info_follow(comm, timeout);
-    return timeout | follow_long_key(comm);
+    bool with_timeout = comm == MPI_COMM_WORLD || *cb_outranked_by;
+    unsigned options = (unsigned)with_timeout << CB_TIMEOUT | (unsigned)CB_OMPI_DROPS_LONG_KEYS
+                                                                  << CB_TIMEOUT_ACTION;
+    cb_info_follow(comm, options);
+    return options;
 }
 
 void cb_info_show(ompi_communicator_t *comm, const char *key, const char *value)

@@ -1,29 +1,29 @@
-/* One number per process, exchanged by the launcher during start-up. */
+/* The record that each process publishes through the launcher during start-up. */
 #ifndef CB_MODEX_H
 #define CB_MODEX_H
 
 #include "coll_barrier/component/ompi.h"
+#include "hybrid/levels/observer.h"
 
-#define CB_MODEX_KEY "lockstep.coll_barrier"
+typedef struct {
+    uint32_t signature; /* what decides whether a rank takes part at all */
+    uint32_t has_contact;
+    uint64_t host; /* a hash of the host's name */
+    ls_contact contact;
+} cb_modex_record;
 
-static inline void cb_modex_publish(uint32_t number)
+static inline uint64_t cb_process_number(opal_process_name_t name)
 {
-    int error;
-    OPAL_MODEX_SEND_VALUE(error, CB_OMPI_MODEX(GLOBAL), CB_MODEX_KEY, &number, CB_OMPI_UINT32);
-    (void)error; /* if this fails, so does the transports' own exchange */
+    return (uint64_t)name.jobid << 32 | name.vpid;
 }
 
-typedef enum { CB_PUBLISHED, CB_NOT_PUBLISHED, CB_NOT_EXCHANGED } cb_lookup;
+void cb_modex_publish(uint32_t signature);
 
-static inline cb_lookup cb_modex_look_up(ompi_communicator_t *comm, int rank, uint32_t *number)
-{
-    /* An exchange in the background, Open MPI 6's default, has ended before the first selection. */
-    if (!opal_pmix_collect_all_data)
-        return CB_NOT_EXCHANGED;
-    int error;
-    opal_process_name_t name = ompi_group_get_proc_name(comm->c_local_group, rank);
-    OPAL_MODEX_RECV_VALUE(error, CB_MODEX_KEY, &name, &number, CB_OMPI_UINT32);
-    return error == OPAL_SUCCESS ? CB_PUBLISHED : CB_NOT_PUBLISHED;
-}
+/* Returns false if the process has published none. Unless the launcher has collected all records,
+ * it may wait for the process. */
+bool cb_modex_look_up(uint64_t process, cb_modex_record *record);
+
+/* The launcher's own number for the node of a process of this job. Returns false if it has none. */
+bool cb_modex_node_of(opal_process_name_t name, uint32_t *node);
 
 #endif

@@ -3,15 +3,10 @@
 #include "coll_barrier/common/blocking.h"
 #include "coll_barrier/component/groups.h"
 #include "coll_barrier/component/info.h"
+#include "coll_barrier/component/modex.h"
 #include "coll_barrier/component/operations.h"
-#include "coll_barrier/component/outranked.h"
 #include "coll_barrier/parameters/parameters.h"
 #include "hybrid/setup/text.h"
-#include "shm_layer/clock.h"
-
-#include <sched.h>
-
-#define TIME_TO_MEET LS_SECOND
 
 static void construct(cb_module *module)
 {
@@ -21,8 +16,8 @@ static void construct(cb_module *module)
 
 static void destruct(cb_module *module)
 {
-    cb_outranked_forget(module->transport.comm);
-    cb_comm_close(&module->comm);
+    cb_pvars_forget(&module->counted);
+    cb_barrier_close(&module->comm.barrier);
     if (module->stock_module)
         OBJ_RELEASE(module->stock_module);
 }
@@ -32,21 +27,11 @@ static OBJ_CLASS_INSTANCE(cb_module, mca_coll_base_module_t, construct, destruct
 static int barrier(ompi_communicator_t *comm, mca_coll_base_module_t *base)
 {
     cb_module *module = (cb_module *)base;
-    if (module->info_stamp != cb_info_stamp(comm))
-        module->comm.keys_changed = true;
+    if (module->info_stamp != cb_info_stamp(comm)) {
+        cb_comm_note_keys(&module->comm);
+        cb_pvars_count(&module->counted, &module->comm.barrier.observed);
+    }
     return cb_blocking_barrier(&module->comm);
-}
-
-/* A rank that is absent from the first barrier can only be named if the ranks have met before. All
- * have just made the communicator together, but after MPI_Comm_idup one may be elsewhere by now. */
-static void expect_timeout(cb_module *module)
-{
-    cb_outranked_watch(module->transport.comm, module->stock_module);
-    cb_comm_expect_timeout(&module->comm);
-    cb_barrier *own = &module->comm.barrier;
-    for (int64_t deadline = ls_now() + TIME_TO_MEET;
-         own->setup && ls_now() < deadline && cb_barrier_find_group(own) > LS_DONE; sched_yield())
-        cb_front_progress(NULL);
 }
 
 /* This may run inside the progress engine. */
@@ -54,10 +39,10 @@ static int enable(mca_coll_base_module_t *base, ompi_communicator_t *comm)
 {
     cb_module *module = (cb_module *)base;
     module->transport = cb_transport_fixed(comm);
-    module->in_job = cb_groups_job_placement() && !OMPI_COMM_IS_DYNAMIC(comm);
-    module->followed_keys =
-        cb_info_follow_from_the_start(comm, comm == MPI_COMM_WORLD || *cb_outranked_by);
-    cb_barrier_open(&module->comm.barrier, module, &module->transport.base);
+    cb_skip_graph_tags(comm);
+    module->uses_job_node = cb_job_node_serves(comm);
+    module->followed_keys = cb_info_follow_from_the_start(comm);
+    cb_barrier_open(&module->comm.barrier, module, &module->transport.base, NULL);
     cb_call_queue_open(&module->queue, &module->comm.barrier, &module->comm.outstanding);
     module->stock_barrier = comm->c_coll->coll_barrier;
     module->stock_module = comm->c_coll->coll_barrier_module;
@@ -68,7 +53,7 @@ static int enable(mca_coll_base_module_t *base, ompi_communicator_t *comm)
     cb_options options = cb_parameters.options;
     cb_info_apply(comm->super.s_info, &options);
     if (options.values.timeout)
-        expect_timeout(module);
+        cb_info_expect_timeout(comm);
     return OMPI_SUCCESS;
 }
 
@@ -111,22 +96,26 @@ cb_options cb_front_options_of(cb_handle *handle)
     cb_info_follow(comm, keys & ~handle->followed_keys);
     handle->followed_keys |= keys;
     handle->info_stamp = cb_info_stamp(comm);
+    cb_pvars_count(&handle->counted, &handle->comm.barrier.observed);
     return options;
 }
 
-/* Siblings share a context id, but not their ranks. */
-bool cb_front_group_of(cb_handle *handle, ls_group **group, uint64_t *id)
+ls_group *cb_front_group_of(cb_handle *handle)
 {
-    ompi_communicator_t *comm = handle->transport.comm;
-    *id = ls_hash(LS_HASH_START, &comm->c_contextid, sizeof comm->c_contextid);
-    *group = handle->in_job ? cb_groups_find(comm->c_local_group) : NULL;
-    return *group || !handle->in_job;
+    return cb_groups_find(handle->transport.comm, handle->uses_job_node);
 }
 
-int cb_front_placement_rank(const void *context, int member)
+/* The results of one split share a context id, but not their ranks. */
+uint64_t cb_front_id_of(const cb_handle *handle)
 {
-    const cb_module *module = context;
-    return cb_world_rank_of(module->transport.comm->c_local_group, member);
+    const ompi_communicator_t *comm = handle->transport.comm;
+    return ls_hash(LS_HASH_START, &comm->c_contextid, sizeof comm->c_contextid);
+}
+
+uint64_t cb_front_process_of(const cb_handle *handle, int member)
+{
+    return cb_process_number(
+        ompi_group_get_proc_name(handle->transport.comm->c_local_group, member));
 }
 
 /* Our own key must not look like a change of the program's. */

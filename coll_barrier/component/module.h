@@ -4,18 +4,20 @@
 
 #include "coll_barrier/common/comm.h"
 #include "coll_barrier/component/pml_transport.h"
+#include "coll_barrier/component/pvars.h"
 #include "coll_barrier/component/request_queue.h"
 
 typedef struct cb_handle {
     mca_coll_base_module_t super;
-    uint64_t info_stamp;
+    uint64_t info_stamp; /* as it was when the keys were last read */
     cb_comm comm;
     cb_transport transport;
     cb_call_queue queue;
+    cb_counted counted;
     unsigned followed_keys;
-    bool in_job;                  /* the job's placement holds all its ranks */
-    uint64_t persistent_requests; /* ever made */
-    /* The one below ours, for a tuning rule that hands the barrier to stock. */
+    bool uses_job_node;
+    uint64_t persistent_requests; /* the number made so far */
+    /* The barrier that ours replaced, for a tuning rule that hands this size to stock. */
     mca_coll_base_module_barrier_fn_t stock_barrier;
     mca_coll_base_module_t *stock_module;
 } cb_module;

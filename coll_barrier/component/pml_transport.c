@@ -1,5 +1,9 @@
 #include "coll_barrier/component/pml_transport.h"
 
+mca_pml_base_module_t cb_pml;
+
+_Static_assert(LS_ANY_PEER == MPI_ANY_SOURCE, "a peer is passed on as it is");
+
 static ls_outcome outcome_of(cb_transport *transport, int error)
 {
     if (error == OMPI_SUCCESS)
@@ -20,9 +24,9 @@ static ls_outcome send_message(ls_transport *base, const ls_message *message, ls
 {
     cb_transport *transport = (cb_transport *)base;
     ompi_request_t *handle = NULL;
-    int error = MCA_PML_CALL(isend(message->data, message->bytes, MPI_BYTE, message->peer,
-                                   transport->tags[message->channel], MCA_PML_BASE_SEND_STANDARD,
-                                   transport->comm, &handle));
+    int error = cb_pml.pml_isend(message->data, message->bytes, MPI_BYTE, message->peer,
+                                 transport->tags[message->channel], MCA_PML_BASE_SEND_STANDARD,
+                                 transport->comm, &handle);
     return keep(transport, request, handle, error);
 }
 
@@ -31,8 +35,8 @@ static ls_outcome receive_message(ls_transport *base, const ls_message *message,
 {
     cb_transport *transport = (cb_transport *)base;
     ompi_request_t *handle = NULL;
-    int error = MCA_PML_CALL(irecv(message->data, message->bytes, MPI_BYTE, message->peer,
-                                   transport->tags[message->channel], transport->comm, &handle));
+    int error = cb_pml.pml_irecv(message->data, message->bytes, MPI_BYTE, message->peer,
+                                 transport->tags[message->channel], transport->comm, &handle);
     return keep(transport, request, handle, error);
 }
 
@@ -41,7 +45,8 @@ static ls_outcome test(ls_transport *base, ls_request *request)
     ompi_request_t *handle = request->handle;
     if (!REQUEST_COMPLETE(handle))
         return LS_AWAITS_MESSAGE;
-    /* Another thread's progress may have completed it: see its status and data. */
+    /* Another thread's progress may have completed it. The fence makes its status and data visible.
+     */
     atomic_thread_fence(memory_order_acquire);
     int error = handle->req_status.MPI_ERROR;
     request->pending = false;
@@ -68,7 +73,14 @@ cb_transport cb_transport_fixed(ompi_communicator_t *comm)
     return transport;
 }
 
-/* Shares libnbc's counter. Open MPI's own helper is in a header that 4.1 cannot compile once
+void cb_skip_graph_tags(ompi_communicator_t *comm)
+{
+    enum { LOWEST_GRAPH_TAG = -51 };
+    if (comm->c_nbc_tag >= LOWEST_GRAPH_TAG)
+        comm->c_nbc_tag = LOWEST_GRAPH_TAG - 1;
+}
+
+/* This shares libnbc's counter. Open MPI's own helper is in a header that 4.1 cannot compile once
  * installed. The caller's collectives on one communicator never run at the same time, but an
  * MPI_Comm_idup takes tags from the progress engine. */
 cb_transport cb_transport_private(ompi_communicator_t *comm)

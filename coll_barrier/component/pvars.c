@@ -1,30 +1,65 @@
-/* MPI_T performance variables: this process's totals over all communicators. */
-#include "coll_barrier/common/comm.h"
-#include "coll_barrier/component/operations.h"
+#include "coll_barrier/component/pvars.h"
+
+#include "coll_barrier/component/info.h"
 #include "shm_layer/clock.h"
+
+#include <pthread.h>
 
 typedef struct {
     int64_t episodes;
     int64_t waited;
 } totals;
 
-static void add_statistics(totals *sum, const cb_statistics *statistics)
+static pthread_mutex_t totals_lock = PTHREAD_MUTEX_INITIALIZER;
+static LIST_HEAD(, cb_counted) all_counted;
+static totals of_closed_barriers;
+static atomic_bool is_timing;
+
+static ls_outcome add_wait(ls_observer *timer, ls_call call, bool passed, int64_t waited)
 {
-    sum->episodes += statistics->starts;
-    sum->waited += statistics->waited;
+    (void)call, (void)passed;
+    ((cb_counted *)timer)->waited += waited;
+    return LS_DONE;
 }
 
-static void add_comm(cb_comm *comm, void *sum)
+void cb_pvars_count(cb_counted *counted, ls_observed *barrier)
 {
-    add_statistics(sum, &comm->statistics);
-    ((totals *)sum)->episodes += comm->barrier.calls;
+    static const ls_observer_calls timer_calls = {.left = add_wait, .needs_times = true};
+    if (!counted->barrier) {
+        counted->barrier = barrier;
+        pthread_mutex_lock(&totals_lock);
+        LIST_INSERT_HEAD(&all_counted, counted, link);
+        pthread_mutex_unlock(&totals_lock);
+    }
+    if (is_timing && !counted->timer.calls) {
+        counted->timer.calls = &timer_calls;
+        ls_observer_attach(barrier, &counted->timer);
+    }
+}
+
+static void add_barrier(totals *sum, const cb_counted *counted)
+{
+    sum->episodes += counted->barrier->entered;
+    sum->waited += counted->waited;
+}
+
+void cb_pvars_forget(cb_counted *counted)
+{
+    if (!counted->barrier)
+        return;
+    pthread_mutex_lock(&totals_lock);
+    add_barrier(&of_closed_barriers, counted);
+    LIST_REMOVE(counted, link);
+    pthread_mutex_unlock(&totals_lock);
 }
 
 static totals add_up(void)
 {
-    totals sum = {0};
-    add_statistics(&sum, &cb_freed_statistics);
-    cb_for_each_comm(add_comm, &sum);
+    pthread_mutex_lock(&totals_lock);
+    totals sum = of_closed_barriers;
+    for (const cb_counted *each = LIST_FIRST(&all_counted); each; each = LIST_NEXT(each, link))
+        add_barrier(&sum, each);
+    pthread_mutex_unlock(&totals_lock);
     return sum;
 }
 
@@ -52,7 +87,8 @@ static int start_timing(mca_base_pvar_t *pvar, mca_base_pvar_event_t event, void
     (void)object;
     if (event == MCA_BASE_PVAR_HANDLE_BIND) {
         *count = 1;
-        cb_timing = true;
+        is_timing = true;
+        cb_info_changes++;
     }
     return OMPI_SUCCESS;
 }

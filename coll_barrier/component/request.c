@@ -10,6 +10,7 @@ typedef struct {
     cb_call_queue queue;
     cb_barrier barrier;
     cb_transport transport;
+    cb_counted counted;
     cb_comm *owner;
 } persistent_state;
 
@@ -17,7 +18,7 @@ static OBJ_CLASS_INSTANCE(cb_request, ompi_request_t, NULL, NULL);
 
 static void free_state(persistent_state *state)
 {
-    cb_comm_note_persistent(state->owner, &state->barrier);
+    cb_pvars_forget(&state->counted);
     cb_barrier_close(&state->barrier);
     free(state);
 }
@@ -58,9 +59,9 @@ static int start_persistent(size_t count, ompi_request_t **requests)
         if (!REQUEST_COMPLETE(requests[i]))
             return MPI_ERR_REQUEST;
         persistent_state *state = (persistent_state *)request->queue;
-        cb_statistics_add_start(&state->owner->statistics, opal_using_threads());
-        if (state->barrier.calls == 1)
-            cb_comm_note_persistent(state->owner, &state->barrier);
+        /* A request that makes a node of its own has no plan until its first start is over. */
+        if (state->barrier.observed.entered == 1)
+            cb_comm_show_plan(state->owner, &state->barrier);
         activate(request);
     }
     return OMPI_SUCCESS;
@@ -90,20 +91,21 @@ int cb_ibarrier(ompi_communicator_t *comm, ompi_request_t **result, mca_coll_bas
     cb_request *request = new_request(comm, &module->queue, false);
     if (!request)
         return MPI_ERR_NO_MEM;
-    if (!cb_comm_plan_is_final(&module->comm))
+    if (module->comm.shown != CB_FINAL_PLAN)
         cb_comm_begin_call(&module->comm);
     module->comm.ready = NULL; /* the next MPI_Barrier must see this one through first */
     *result = &request->super;
-    bool first = module->comm.barrier.calls == 0;
+    bool first = module->comm.barrier.observed.entered == 0;
     activate(request);
+    /* With threads, another's progress may be changing the team by now. */
     if (first && !opal_using_threads())
-        cb_comm_announce(&module->comm);
+        cb_comm_show_plan(&module->comm, &module->comm.barrier);
     return OMPI_SUCCESS;
 }
 
 static ls_outcome poll_agreement(void *barrier)
 {
-    return cb_barrier_agree(barrier);
+    return cb_barrier_set_up(barrier);
 }
 
 /* Only a rank with a bad key waits, so that it can fail here. The others fail at their start. */
@@ -128,12 +130,14 @@ int cb_barrier_init(ompi_communicator_t *comm, struct ompi_info_t *info, ompi_re
     state->owner = &module->comm;
     cb_comm_begin_call(state->owner);
     state->transport = cb_transport_private(comm);
-    cb_barrier_open(barrier, module, &state->transport.base);
+    cb_barrier_open(barrier, module, &state->transport.base, &state->owner->barrier);
     cb_call_queue_open(&state->queue, barrier, NULL);
     barrier->serial = ++module->persistent_requests;
-    barrier->identity = state->owner->barrier.identity;
-    cb_info_apply(comm->super.s_info, &barrier->options);
-    cb_info_apply(info ? &info->super : NULL, &barrier->options);
+    cb_options options = cb_parameters.options;
+    cb_info_apply(comm->super.s_info, &options);
+    cb_info_apply(info ? &info->super : NULL, &options);
+    cb_barrier_set_options(barrier, &options);
+    cb_pvars_count(&state->counted, &barrier->observed);
 
     int error = join(barrier);
     cb_request *request = error ? NULL : new_request(comm, &state->queue, true);
@@ -141,7 +145,7 @@ int cb_barrier_init(ompi_communicator_t *comm, struct ompi_info_t *info, ompi_re
         free_state(state);
         return error ? error : MPI_ERR_NO_MEM;
     }
-    cb_comm_note_persistent(state->owner, barrier);
+    cb_comm_show_plan(state->owner, barrier);
     *result = &request->super;
     return OMPI_SUCCESS;
 }

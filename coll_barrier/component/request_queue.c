@@ -37,7 +37,8 @@ static void unlock(void)
         locked_without_threads = false;
 }
 
-/* Relaxed: the lock orders the list. Only the idle check reads its head without the lock. */
+/* Relaxed order is enough, since the lock orders the list. Only the idle check reads its head
+ * without the lock. */
 static cb_call_queue *first_busy(void)
 {
     return atomic_load_explicit(&busy_queues, memory_order_relaxed);
@@ -56,20 +57,18 @@ static void count_outstanding(cb_call_queue *queue, int change)
     if (!queue->outstanding)
         return;
     int count = atomic_load_explicit(queue->outstanding, memory_order_relaxed);
-    /* Release: at zero, MPI_Barrier takes the barrier over without the lock. */
+    /* Release order is needed because at zero, MPI_Barrier takes the barrier over without the lock.
+     */
     atomic_store_explicit(queue->outstanding, count + change, memory_order_release);
 }
 
-static void keep_time(cb_call_queue *queue, bool ended)
+static void tell_observers(cb_call_queue *queue)
 {
-    cb_form form = queue->first->super.req_persistent ? CB_PERSISTENT : CB_NONBLOCKING;
-    int64_t now = ended ? 0 : ls_now();
-    if (ended) {
-        cb_timeout_end(queue->barrier->timeout, form);
-    } else if (now >= queue->next_tick) {
-        queue->next_tick = now + TICK_INTERVAL;
-        cb_timeout_tick(queue->barrier->timeout, form, queue->first->episode);
-    }
+    int64_t now = ls_now();
+    if (now < queue->next_tick)
+        return;
+    queue->next_tick = now + TICK_INTERVAL;
+    ls_observe_waiting(&queue->barrier->observed, queue->first->call);
 }
 
 /* Returns false once the queue has left the list. It may be gone by then: another thread can
@@ -78,11 +77,14 @@ static bool advance(cb_call_queue *previous, cb_call_queue *queue, bool in_progr
 {
     for (;;) {
         ls_outcome state = cb_barrier_poll(queue->barrier, in_progress ? cb_front_progress : NULL);
-        if (queue->barrier->timeout && in_progress)
-            keep_time(queue, state <= LS_DONE);
-        if (state > LS_DONE)
+        const ls_observed *observed = &queue->barrier->observed;
+        if (state > LS_DONE) {
+            if (observed->observers && in_progress)
+                tell_observers(queue);
             return true;
+        }
         cb_request *request = queue->first;
+        state = ls_observe_left(observed, request->call, state, 0);
         bool last = !request->next;
         request->super.req_status.MPI_ERROR = cb_barrier_error(queue->barrier, state);
         queue->first = request->next;
@@ -115,7 +117,9 @@ void cb_request_queue_start(cb_request *request)
     cb_call_queue *queue = request->queue;
     request->next = NULL;
     lock();
-    request->episode = cb_count(&queue->barrier->calls, 1);
+    ls_form form = request->super.req_persistent ? LS_FORM_PERSISTENT : LS_FORM_NONBLOCKING;
+    request->call = cb_barrier_count_call(queue->barrier, form);
+    ls_observe_entered(&queue->barrier->observed, request->call);
     cb_barrier_start(queue->barrier);
     if (!registered)
         registered = opal_progress_register(progress) == OPAL_SUCCESS;

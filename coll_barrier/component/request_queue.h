@@ -9,13 +9,13 @@ typedef struct cb_request {
     ompi_request_t super;
     struct cb_call_queue *queue;
     struct cb_request *next;
-    int64_t episode;
+    ls_call call;
 } cb_request;
 
 /* One barrier's requests, which complete in the order of their starts. */
 typedef struct cb_call_queue {
     cb_barrier *barrier;
-    atomic_int *outstanding; /* optional; counts them */
+    atomic_int *outstanding; /* the count of the requests, or NULL */
     cb_request *first, *last;
     struct cb_call_queue *next_busy;
     int64_t next_tick;
@@ -27,8 +27,8 @@ static inline void cb_call_queue_open(cb_call_queue *queue, cb_barrier *barrier,
     *queue = (cb_call_queue){.barrier = barrier, .outstanding = outstanding};
 }
 
-/* Never blocks, and drives no progress: a pending MPI_Comm_idup would draw its tags at another
- * point than under stock. */
+/* Starting never blocks, and drives no progress: a pending MPI_Comm_idup would draw its tags at
+ * another point than under stock. */
 void cb_request_queue_start(cb_request *request);
 
 bool cb_request_queue_is_busy(void);

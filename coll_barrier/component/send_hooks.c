@@ -1,36 +1,29 @@
 #include "coll_barrier/component/send_hooks.h"
 
-#include "coll_barrier/common/front.h"
+#include "coll_barrier/component/modex.h"
+#include "coll_barrier/component/pml_transport.h"
 #include "coll_barrier/component/request_queue.h"
 
 enum { BYTES_SENT_AT_ONCE = 256 };
 
-static mca_pml_base_module_t wrapped;
 static ompi_request_start_fn_t wrapped_start;
 static bool installed;
 
-static uint64_t number_of(opal_process_name_t name)
-{
-    return ((uint64_t)name.jobid << 32 | name.vpid) + 1;
-}
-
-uint64_t cb_front_process(void)
-{
-    return number_of(*OMPI_PROC_MY_NAME);
-}
-
 /* Collectives use negative tags, and see their own messages through. */
-static uint64_t destination(ompi_communicator_t *comm, int rank, int tag)
+static bool is_the_programs(int rank, int tag)
 {
-    return tag >= 0 && rank >= 0 ? number_of(ompi_group_get_proc_name(comm->c_remote_group, rank))
-                                 : 0;
+    return tag >= 0 && rank >= 0;
+}
+
+static uint64_t destination(ompi_communicator_t *comm, int rank)
+{
+    return cb_process_number(ompi_group_get_proc_name(comm->c_remote_group, rank));
 }
 
 static void count(ompi_communicator_t *comm, int rank, int tag)
 {
-    uint64_t process = destination(comm, rank, tag);
-    if (process)
-        ls_count_send(process);
+    if (is_the_programs(rank, tag))
+        ls_count_send(destination(comm, rank));
 }
 
 static bool may_await_receiver(size_t items, const ompi_datatype_t *type,
@@ -47,11 +40,11 @@ static int blocking_send(const void *data, size_t items, ompi_datatype_t *type, 
     if (mode != MCA_PML_BASE_SEND_SYNCHRONOUS)
         count(comm, rank, tag);
     if (!cb_request_queue_is_busy() || !may_await_receiver(items, type, mode))
-        return wrapped.pml_send(data, items, type, rank, tag, mode, comm);
+        return cb_pml.pml_send(data, items, type, rank, tag, mode, comm);
     /* Under pml/cm a blocking send skips the progress engine, and its receiver may be waiting for a
      * signal of ours that stock would have sent at the start. */
     ompi_request_t *request;
-    int error = wrapped.pml_isend(data, items, type, rank, tag, mode, comm, &request);
+    int error = cb_pml.pml_isend(data, items, type, rank, tag, mode, comm, &request);
     return error ? error : ompi_request_wait(&request, MPI_STATUS_IGNORE);
 }
 
@@ -60,7 +53,7 @@ static int nonblocking_send(const void *data, size_t items, ompi_datatype_t *typ
                             ompi_request_t **request)
 {
     count(comm, rank, tag);
-    return wrapped.pml_isend(data, items, type, rank, tag, mode, comm, request);
+    return cb_pml.pml_isend(data, items, type, rank, tag, mode, comm, request);
 }
 
 static int start(size_t starts, ompi_request_t **requests)
@@ -74,11 +67,10 @@ static int persistent_send(const void *data, size_t items, ompi_datatype_t *type
                            mca_pml_base_send_mode_t mode, ompi_communicator_t *comm,
                            ompi_request_t **request)
 {
-    int error = wrapped.pml_isend_init(data, items, type, rank, tag, mode, comm, request);
-    uint64_t process = error ? 0 : destination(comm, rank, tag);
-    if (!process)
+    int error = cb_pml.pml_isend_init(data, items, type, rank, tag, mode, comm, request);
+    if (error || !is_the_programs(rank, tag))
         return error;
-    ls_note_persistent_send(process);
+    ls_note_persistent_send(destination(comm, rank));
     if (!wrapped_start)
         wrapped_start = (*request)->req_start;
     if ((*request)->req_start == wrapped_start)
@@ -92,7 +84,7 @@ void cb_send_hooks_install(void)
         return;
     installed = true;
     ls_sends_are_concurrent = opal_using_threads();
-    wrapped = mca_pml;
+    cb_pml = mca_pml;
     wrapped_start = NULL;
     mca_pml.pml_send = blocking_send;
     mca_pml.pml_isend = nonblocking_send;
@@ -104,7 +96,7 @@ void cb_send_hooks_remove(void)
     installed = false;
     if (mca_pml.pml_send != blocking_send)
         return;
-    mca_pml.pml_send = wrapped.pml_send;
-    mca_pml.pml_isend = wrapped.pml_isend;
-    mca_pml.pml_isend_init = wrapped.pml_isend_init;
+    mca_pml.pml_send = cb_pml.pml_send;
+    mca_pml.pml_isend = cb_pml.pml_isend;
+    mca_pml.pml_isend_init = cb_pml.pml_isend_init;
 }

@@ -3,7 +3,7 @@
 #ifndef CB_SEND_HOOKS_H
 #define CB_SEND_HOOKS_H
 
-/* Once the PML has been selected. Either may be repeated. */
+/* Install them once the PML has been selected. Either call may be repeated. */
 void cb_send_hooks_install(void);
 void cb_send_hooks_remove(void);
 

@@ -9,7 +9,8 @@
 
 static char parameter_fault[512];
 
-/* What decides whether a rank takes part at all. The agreement covers the rest. */
+/* The signature holds the parameters that decide whether a rank takes part at all. The agreement
+ * compares the rest. */
 static uint32_t own_signature;
 
 void cb_startup_publish(void)
@@ -49,35 +50,41 @@ void cb_startup_check_parameters(void)
 bool cb_startup_check_peers(ompi_communicator_t *world)
 {
     int peer = (ompi_comm_rank(world) + 1) % ompi_comm_size(world);
-    uint32_t signature = 0;
-    cb_lookup found = cb_modex_look_up(world, peer, &signature);
-    if (found == CB_NOT_EXCHANGED || (found == CB_PUBLISHED && signature == own_signature))
-        return found == CB_PUBLISHED;
+    /* An exchange in the background, Open MPI 6's default, has ended before the first selection. */
+    if (!opal_pmix_collect_all_data)
+        return false;
+    cb_modex_record record;
+    bool published = cb_modex_look_up(cb_front_world_process(peer), &record);
+    if (published && record.signature == own_signature)
+        return true;
     const char *host = opal_get_proc_hostname(&ompi_comm_peer_lookup(world, peer)->super);
-    if (found == CB_NOT_PUBLISHED)
+    if (!published)
         cb_stop(
             true,
             "the ranks disagree: rank %d (%s) runs without the component. Install it on "
             "every host, and start every program of the job through lockstep-exec, by one route",
             peer, host);
     cb_stop(true, "the ranks disagree on coll_barrier_%s: rank %d (%s) differs from rank %d",
-            (signature ^ own_signature) & 1 ? "report" : "priority", peer, host,
+            (record.signature ^ own_signature) & 1 ? "report" : "priority", peer, host,
             ompi_comm_rank(world));
 }
 
 /* The ranks of one job are alike, by the check above, so one of each answers for it. */
 bool cb_all_jobs_take_part(ompi_communicator_t *comm)
 {
-    /* Remembered, because the launcher can take seconds to say that it has nothing. */
+    /* The last refusal is remembered, because the launcher can take seconds to say that it has
+     * nothing. */
     static _Atomic opal_jobid_t refused = OPAL_JOBID_INVALID;
     opal_jobid_t own = OMPI_PROC_MY_NAME->jobid, checked = own;
     for (int rank = 0; OMPI_COMM_IS_DYNAMIC(comm) && rank < ompi_comm_size(comm); rank++) {
-        opal_jobid_t job = ompi_group_get_proc_name(comm->c_local_group, rank).jobid;
+        opal_process_name_t name = ompi_group_get_proc_name(comm->c_local_group, rank);
+        opal_jobid_t job = name.jobid;
         if (job == own || job == checked)
             continue;
-        uint32_t signature = 0;
-        if (job == refused || cb_modex_look_up(comm, rank, &signature) != CB_PUBLISHED ||
-            signature != own_signature) {
+        cb_modex_record record;
+        if (job == refused || !opal_pmix_collect_all_data ||
+            !cb_modex_look_up(cb_process_number(name), &record) ||
+            record.signature != own_signature) {
             refused = job;
             return false;
         }

@@ -4,15 +4,16 @@
 
 #include "coll_barrier/component/ompi.h"
 
-/* Before the launcher's exchange. */
+/* Reads the parameters, and publishes our record before the launcher's exchange. */
 void cb_startup_publish(void);
 
-/* These stop the job. */
+/* These two stop the job if they find a fault. */
 void cb_startup_check_parameters(void);
 /* Returns false if the launcher gave no way to check. */
 bool cb_startup_check_peers(ompi_communicator_t *world);
 
-/* A spawned or connected job may run without the component. The same on all ranks that have it. */
+/* A spawned or connected job may run without the component. All ranks that have it get the same
+ * answer. */
 bool cb_all_jobs_take_part(ompi_communicator_t *comm);
 
 #endif

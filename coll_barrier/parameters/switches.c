@@ -42,14 +42,22 @@ static bool is_fault_tolerant(bool under_open_mpi)
     return on;
 }
 
+static bool open_mpi_has_on(const char *parameter)
+{
+    char *value = cb_mca_value(parameter);
+    bool on = is_on(value);
+    free(value);
+    return on;
+}
+
 bool cb_finalize_has_fence(void)
 {
-    if (!cb_is_under_open_mpi())
-        return false;
-    char *value = cb_mca_value("async_mpi_finalize");
-    bool asynchronous = is_on(value);
-    free(value);
-    return !asynchronous;
+    return cb_is_under_open_mpi() && !open_mpi_has_on("async_mpi_finalize");
+}
+
+bool cb_mpi_yields_when_idle(void)
+{
+    return cb_is_under_open_mpi() && open_mpi_has_on("mpi_yield_when_idle");
 }
 
 cb_off_reason cb_why_off(bool under_open_mpi)

@@ -12,6 +12,9 @@ bool cb_is_under_open_mpi(void);
 /* Whether MPI_Finalize is known to wait for all ranks in the launcher. */
 bool cb_finalize_has_fence(void);
 
+/* Whether Open MPI has been told that cores are short. */
+bool cb_mpi_yields_when_idle(void);
+
 /* Which setting, if any, turns Lockstep off. Call it after the parameters have been read. */
 cb_off_reason cb_why_off(bool under_open_mpi);
 

@@ -18,10 +18,10 @@ target_link_options(lockstep_preload PRIVATE -fno-sanitize=all LINKER:--as-neede
 set_target_properties(lockstep_preload PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
 
 add_library(lockstep_layer MODULE constructors.c front.c handle.c handshake.c keys.c layer.c
-            pmpi_transport.c process.c real.c scope.c sends.c)
-target_link_libraries(lockstep_layer PRIVATE cb_common)
-# Lazily, so that it also runs on an older release that lacks a call which the program cannot reach.
-target_link_options(lockstep_layer PRIVATE LINKER:-z,lazy)
+            process.c real.c scope.c sends.c)
+target_link_libraries(lockstep_layer PRIVATE cb_common ls_mpi)
+# Binding a function on its first call would take kilobytes of a user-level thread's stack.
+target_link_options(lockstep_layer PRIVATE LINKER:-z,now)
 set_target_properties(lockstep_layer PROPERTIES PREFIX ""
                       LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}/lockstep")
 

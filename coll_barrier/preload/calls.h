@@ -54,6 +54,9 @@
     CALL(Barrier, 1)                                                                               \
     CALL(Comm_dup, 2)                                                                              \
     CALL(Comm_dup_with_info, 3)                                                                    \
+    CALL(Comm_idup, 3)                                                                             \
+    CALL(Comm_free, 1)                                                                             \
+    CALL(Comm_disconnect, 1)                                                                       \
     CALL(Comm_set_info, 2)                                                                         \
     CALL(Comm_get_info, 2)                                                                         \
     CALL(Comm_split, 4)                                                                            \

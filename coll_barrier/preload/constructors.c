@@ -10,9 +10,6 @@
 
 static void serve(cb_handle *handle, MPI_Info info)
 {
-    /* The others would wait for our signals, and we for stock's. */
-    if (!handle)
-        cb_stop(true, "out of memory for a new communicator");
     cb_keys_apply(handle, info);
     cb_handle_take_tags(handle);
 }
@@ -22,13 +19,9 @@ void cb_serve_root(MPI_Comm comm, MPI_Info info, bool threaded)
     cb_scope *scope = cb_scope_open(comm, threaded);
     if (!scope)
         return;
-    cb_handle *handle = cb_handle_attach(comm, scope, (cb_rank_list){0, 1, NULL}, 0);
-    serve(handle, info);
-    /* From now on, sends to the ranks of this node are counted. */
-    ls_group *group;
-    if (cb_front_group_of(handle, &group, &(uint64_t){0}))
-        ls_group_release(group);
-    cb_scope_release(scope);
+    cb_members *members = cb_members_new(comm, scope, (ls_rank_list){0, 1, NULL});
+    members->group = ls_group_retain(scope->group);
+    serve(cb_handle_add(comm, members, scope->id), info);
 }
 
 typedef struct {
@@ -36,53 +29,52 @@ typedef struct {
     unsigned serial;
 } member;
 
-static cb_rank_list compress(member *members, int size)
+static ls_rank_list compress(member *members, int size)
 {
-    cb_rank_list ranks = {members[0].rank, members[1].rank - members[0].rank, NULL};
+    ls_rank_list ranks = {members[0].rank, members[1].rank - members[0].rank, NULL};
     bool evenly_spaced = true;
     for (int i = 2; i < size; i++)
         evenly_spaced &= members[i].rank - members[i - 1].rank == ranks.stride;
-    ranks.list = evenly_spaced ? NULL : malloc((size_t)size * sizeof *ranks.list);
-    if (!evenly_spaced && !ranks.list)
-        serve(NULL, MPI_INFO_NULL);
+    ranks.list = evenly_spaced ? NULL : cb_allocate((size_t)size * sizeof *ranks.list);
     for (int i = 0; ranks.list && i < size; i++)
         ranks.list[i] = members[i].rank;
     return ranks;
 }
 
 /* Gathering the ranks takes as long as a barrier. Translating them would take Open MPI quadratic
- * time, and would not name the communicator. */
-static void adopt_in(cb_scope *scope, MPI_Comm comm, MPI_Info info)
-{
-    static atomic_uint serial;
-    int size = 0;
-    if (scope && comm != MPI_COMM_NULL)
-        PMPI_Comm_size(comm, &size);
-    if (size < 2)
-        return;
-    member own = {scope->placement->rank, ++serial}, *all = malloc((size_t)size * sizeof *all);
-    if (!all || PMPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, comm) !=
-                    MPI_SUCCESS) {
-        free(all);
-        serve(NULL, info);
-        return;
-    }
-    uint64_t id = ls_mix(ls_mix(1, (uint64_t)all[0].rank), all[0].serial);
-    serve(cb_handle_attach(comm, scope, compress(all, size), id), info);
-    free(all);
-}
-
+ * time, and would not name the communicator. A communicator of one rank needs no record. */
 static int adopt(int error, MPI_Comm parent, const MPI_Comm *comm, MPI_Info info)
 {
-    if (error == MPI_SUCCESS)
-        adopt_in(cb_scope_of(cb_handle_of(parent)), *comm, info);
+    static atomic_uint serial;
+    cb_scope *scope = error ? NULL : cb_scope_of(cb_handle_of(parent));
+    int size = 0;
+    if (scope && *comm != MPI_COMM_NULL)
+        PMPI_Comm_size(*comm, &size);
+    if (size < 2)
+        return error;
+    member own = {scope->transport.base.rank, ++serial};
+    member *all = cb_allocate((size_t)size * sizeof *all);
+    if (PMPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, *comm))
+        cb_stop(true, "cannot learn the ranks of a new communicator");
+    uint64_t id = ls_mix(LS_HASH_START, all[0].serial);
+    serve(cb_handle_add(*comm, cb_members_new(*comm, scope, compress(all, size)), id), info);
+    free(all);
     return error;
 }
 
-/* The attribute's copy function has made the record. */
-static int adopt_duplicate(int error, const MPI_Comm *comm, MPI_Info info)
+/* All ranks duplicate a communicator in the same order, so counting names the duplicate. Returns
+ * NULL if the duplicate goes to stock. */
+static cb_handle *add_duplicate(int error, MPI_Comm parent, const MPI_Comm *comm)
 {
-    cb_handle *handle = error == MPI_SUCCESS ? cb_handle_of(*comm) : NULL;
+    cb_handle *original = error ? NULL : cb_handle_of(parent);
+    if (!cb_scope_of(original))
+        return NULL;
+    return cb_handle_add(*comm, original->members, ls_mix(original->id, ++original->duplicates));
+}
+
+static int adopt_duplicate(int error, MPI_Comm parent, const MPI_Comm *comm, MPI_Info info)
+{
+    cb_handle *handle = add_duplicate(error, parent, comm);
     if (handle)
         serve(handle, info);
     return error;
@@ -90,12 +82,41 @@ static int adopt_duplicate(int error, const MPI_Comm *comm, MPI_Info info)
 
 static int comm_dup(MPI_Comm parent, MPI_Comm *comm)
 {
-    return adopt_duplicate(CB_REAL(Comm_dup)(parent, comm), comm, MPI_INFO_NULL);
+    return adopt_duplicate(CB_REAL(Comm_dup)(parent, comm), parent, comm, MPI_INFO_NULL);
 }
 
 static int comm_dup_with_info(MPI_Comm parent, MPI_Info info, MPI_Comm *comm)
 {
-    return adopt_duplicate(CB_REAL(Comm_dup_with_info)(parent, info, comm), comm, info);
+    return adopt_duplicate(CB_REAL(Comm_dup_with_info)(parent, info, comm), parent, comm, info);
+}
+
+/* The handle is known at once, but the communicator cannot be used yet. So it takes its tags in its
+ * first barrier. */
+static int comm_idup(MPI_Comm parent, MPI_Comm *comm, MPI_Request *request)
+{
+    int error = CB_REAL(Comm_idup)(parent, comm, request);
+    add_duplicate(error, parent, comm);
+    return error;
+}
+
+/* The record goes first, since another thread may get the same handle as soon as MPI has freed it.
+ * So a barrier in one of the program's delete callbacks goes to stock, on all ranks alike. */
+static void forget(const MPI_Comm *comm)
+{
+    if (comm && *comm != MPI_COMM_WORLD)
+        cb_handle_remove(*comm);
+}
+
+static int comm_free(MPI_Comm *comm)
+{
+    forget(comm);
+    return CB_REAL(Comm_free)(comm);
+}
+
+static int comm_disconnect(MPI_Comm *comm)
+{
+    forget(comm);
+    return CB_REAL(Comm_disconnect)(comm);
 }
 
 static int comm_split(MPI_Comm parent, int color, int key, MPI_Comm *comm)
@@ -168,14 +189,14 @@ static int intercomm_merge(MPI_Comm inter, int high, MPI_Comm *comm)
 #ifdef CB_HAS_SESSIONS
 static int comm_idup_with_info(MPI_Comm parent, MPI_Info info, MPI_Comm *comm, MPI_Request *request)
 {
-    cb_latest_duplicate = NULL;
     int error = CB_REAL(Comm_idup_with_info)(parent, info, comm, request);
-    if (error == MPI_SUCCESS && cb_latest_duplicate)
-        cb_keys_apply(cb_latest_duplicate, info);
+    cb_handle *handle = add_duplicate(error, parent, comm);
+    if (handle)
+        cb_keys_apply(handle, info);
     return error;
 }
 
-/* A session's thread level may rise with the next one. */
+/* The scope counts as threaded, since a later session may raise the thread level. */
 static int comm_create_from_group(MPI_Group group, const char *tag, MPI_Info info,
                                   MPI_Errhandler handler, MPI_Comm *comm)
 {
@@ -192,6 +213,9 @@ void cb_take_over_constructors(cb_function *table)
 {
     CB_TAKE_OVER(table, Comm_dup, comm_dup);
     CB_TAKE_OVER(table, Comm_dup_with_info, comm_dup_with_info);
+    CB_TAKE_OVER(table, Comm_idup, comm_idup);
+    CB_TAKE_OVER(table, Comm_free, comm_free);
+    CB_TAKE_OVER(table, Comm_disconnect, comm_disconnect);
     CB_TAKE_OVER(table, Comm_split, comm_split);
     CB_TAKE_OVER(table, Comm_split_type, comm_split_type);
     CB_TAKE_OVER(table, Comm_create, comm_create);

@@ -24,27 +24,35 @@ cb_options cb_front_options_of(cb_handle *handle)
     return handle->options;
 }
 
-bool cb_front_group_of(cb_handle *handle, ls_group **group, uint64_t *id)
+static ls_location locate(const void *members, int member)
+{
+    return cb_members_locate(members, member);
+}
+
+ls_group *cb_front_group_of(cb_handle *handle)
 {
     cb_members *members = handle->members;
     if (!members->group) {
-        ls_group *made =
-            ls_group_create(members->scope->placement, members->size, cb_rank_at, &members->ranks);
+        ls_map map = {members->rank, members->size, locate, members, true};
+        ls_group *made = ls_group_create(&map, members->scope->group->node);
         /* Another thread may have done the same for a duplicate. */
         if (!atomic_compare_exchange_strong(&members->group, &(ls_group *){NULL}, made))
             ls_group_release(made);
     }
-    *id = handle->id;
-    *group = members->group ? ls_group_retain(members->group) : NULL;
-    return *group != NULL;
+    return members->group ? ls_group_retain(members->group) : NULL;
 }
 
-int cb_front_placement_rank(const void *context, int member)
+uint64_t cb_front_id_of(const cb_handle *handle)
 {
-    return cb_rank_at(&((const cb_handle *)context)->members->ranks, member);
+    return handle->id;
 }
 
-/* MPI_Comm_get_info works it out when asked. */
+uint64_t cb_front_process_of(const cb_handle *handle, int member)
+{
+    return cb_members_locate(handle->members, member).process;
+}
+
+/* The layer's MPI_Comm_get_info works the plan out when it is asked. */
 void cb_front_show_plan(cb_handle *handle, const char *plan)
 {
     (void)handle;

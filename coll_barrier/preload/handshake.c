@@ -6,8 +6,8 @@
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/parameters/parameters.h"
 #include "coll_barrier/parameters/say.h"
-#include "coll_barrier/preload/pmpi_transport.h"
-#include "hybrid/setup/exchange.h"
+#include "coll_barrier/preload/real.h"
+#include "hybrid/setup/agreement.h"
 #include "shm_layer/wait/running_time.h"
 
 /* All ranks have just left a call that synchronizes. A large job's connections take longer. */
@@ -21,11 +21,6 @@ typedef struct {
     int64_t started;
     bool warned;
 } handshake;
-
-static ls_outcome poll_exchange(void *exchange)
-{
-    return ls_exchange_poll(exchange);
-}
 
 /* Any mixture has a rank with the layer that waits in the first round for one without. */
 static bool watch(void *context, int64_t unused)
@@ -46,24 +41,25 @@ static bool watch(void *context, int64_t unused)
     return true;
 }
 
-bool cb_shake_hands(MPI_Comm comm, int highest_tag, bool threaded)
+cb_handshake cb_shake_hands(MPI_Comm comm, int highest_tag, bool threaded)
 {
-    enum { THREADED = 1, WITH_REPORT = 2, WITHOUT_REPORT = 4 };
-    int rank, size;
-    PMPI_Comm_rank(comm, &rank);
-    PMPI_Comm_size(comm, &size);
-    cb_transport transport = cb_transport_on(comm, NULL, rank, size, highest_tag);
-    unsigned char facts = (unsigned char)(threaded |
-                                          (cb_parameters.report ? WITH_REPORT : WITHOUT_REPORT)),
-                  scratch;
-    handshake own = {
-        ls_exchange_reduce(&transport.base, 0, NULL, &facts, &scratch, 1, ls_combine_or), comm,
-        ls_running_time(), false};
+    static atomic_uint serial;
+    ls_mpi_transport transport = cb_transport_on(comm);
+    transport.first_tag = highest_tag;
+    /* The report is gathered even in a job without a barrier, so it cannot wait for an agreement.
+     */
+    ls_proposal proposal = {.values = {cb_parameters.report != NULL},
+                            .most.note = {threaded, transport.base.rank == 0 ? ++serial : 0}},
+                scratch;
+    handshake own = {ls_exchange_reduce(&transport.base, 0, NULL, &proposal, &scratch,
+                                        sizeof proposal, ls_proposal_merge),
+                     comm, ls_running_time(), false};
     ls_waiter waiter = {.mode = LS_WAIT_YIELD, .callbacks = {NULL, watch, &own}};
-    if (ls_wait(&waiter, (ls_condition){.poll = poll_exchange, .subject = &own.exchange}) !=
+    if (ls_wait(&waiter, (ls_condition){.poll = ls_exchange_poll, .subject = &own.exchange}) !=
         LS_DONE)
         cb_stop(true, "a message failed while the layer was starting");
-    if (facts & WITH_REPORT && facts & WITHOUT_REPORT)
-        cb_stop(rank == 0, "the ranks disagree on coll_barrier_report. Give it on every rank");
-    return facts & THREADED;
+    if (proposal.disputed)
+        cb_stop(transport.base.rank == 0,
+                "the ranks disagree on coll_barrier_report. Give it on every rank");
+    return (cb_handshake){proposal.most.note[0], proposal.most.note[1]};
 }

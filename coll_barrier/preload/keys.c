@@ -1,5 +1,6 @@
 #include "coll_barrier/preload/keys.h"
 
+#include "coll_barrier/common/observers.h"
 #include "coll_barrier/parameters/switches.h"
 #include "coll_barrier/preload/real.h"
 
@@ -10,11 +11,10 @@ enum { VALUE_SIZE = 256 };
 static bool read_key(MPI_Info info, const char *key, char value[static VALUE_SIZE])
 {
     int found = 0;
-#ifdef CB_HAS_SESSIONS
-    PMPI_Info_get_string(info, key, &(int){VALUE_SIZE}, value, &found);
-#else
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* older releases lack its successor */
     PMPI_Info_get(info, key, VALUE_SIZE - 1, value, &found);
-#endif
+#pragma GCC diagnostic pop
     return found && *value;
 }
 
@@ -30,37 +30,30 @@ static bool read_options(cb_handle *handle, MPI_Info info)
         cb_options_set(&handle->options, i, value);
         found = true;
     }
+    if (found && handle->options.values.timeout)
+        cb_timeout_expect();
     return found;
-}
-
-/* This rank may be absent from the next barrier, and must be able to say where it is. */
-static void expect_timeout(cb_handle *handle)
-{
-    if (handle->options.values.timeout && handle->members->size > 1)
-        cb_comm_expect_timeout(&handle->state);
 }
 
 void cb_keys_apply(cb_handle *handle, MPI_Info info)
 {
     char preference[VALUE_SIZE];
-    if (!cb_scope_of(handle) || info == MPI_INFO_NULL)
+    if (info == MPI_INFO_NULL)
         return;
-    /* Open MPI's own way to leave a component out of one communicator. */
+    /* This key is Open MPI's own way to leave a component out of one communicator. */
     const char *excluded =
         read_key(info, "ompi_comm_coll_preference", preference) ? strchr(preference, '^') : NULL;
-    handle->left_to_stock = excluded && cb_list_names_us(excluded + 1);
-    if (read_options(handle, info))
-        expect_timeout(handle);
+    if (excluded && cb_list_names_us(excluded + 1))
+        handle->service = CB_LEFT_TO_STOCK;
+    read_options(handle, info);
 }
 
 static int set_info(MPI_Comm comm, MPI_Info info)
 {
     int error = CB_REAL(Comm_set_info)(comm, info);
     cb_handle *handle = error || info == MPI_INFO_NULL ? NULL : cb_handle_of(comm);
-    if (handle && cb_scope_of(handle) && read_options(handle, info)) {
-        handle->state.keys_changed = true;
-        expect_timeout(handle);
-    }
+    if (handle && read_options(handle, info))
+        cb_comm_note_keys(&handle->state);
     return error;
 }
 
@@ -68,9 +61,9 @@ static int get_info(MPI_Comm comm, MPI_Info *info)
 {
     int error = CB_REAL(Comm_get_info)(comm, info);
     const cb_handle *handle = error ? NULL : cb_handle_of(comm);
-    if (!handle || !handle->served || !handle->state.announced)
+    if (!handle || handle->state.shown == CB_NO_PLAN)
         return error;
-    char plan[CB_PLAN_SIZE];
+    char plan[LS_PLAN_SIZE];
     cb_barrier_describe(&handle->state.barrier, plan);
     return PMPI_Info_set(*info, CB_PREFIX "plan", plan);
 }

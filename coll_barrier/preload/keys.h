@@ -5,7 +5,7 @@
 #include "coll_barrier/preload/calls.h"
 #include "coll_barrier/preload/handle.h"
 
-/* For a communicator that has just been made. The info may be MPI_INFO_NULL. */
+/* Reads the keys of a communicator that has just been made. The info may be MPI_INFO_NULL. */
 void cb_keys_apply(cb_handle *handle, MPI_Info info);
 
 void cb_take_over_keys(cb_function *table);

@@ -1,8 +1,6 @@
 /* What the shim calls: the layer's start and end, and MPI_Barrier. */
 #include "coll_barrier/common/blocking.h"
-#include "coll_barrier/common/finalize_wait.h"
-#include "coll_barrier/common/job.h"
-#include "coll_barrier/common/report.h"
+#include "coll_barrier/common/observers.h"
 #include "coll_barrier/parameters/mca_files.h"
 #include "coll_barrier/parameters/misspelling.h"
 #include "coll_barrier/parameters/parameters.h"
@@ -17,6 +15,11 @@
 #include <pthread.h>
 #include <unistd.h>
 
+/* The layer is bound as it is loaded, and an older release of the same MPI may lack this call. */
+#ifdef CB_HAS_SESSIONS
+#pragma weak PMPI_Group_from_session_pset
+#endif
+
 /* The world and each session count as one user. */
 static pthread_mutex_t users_lock = PTHREAD_MUTEX_INITIALIZER;
 static int users;
@@ -24,10 +27,9 @@ static int users;
 static int barrier(MPI_Comm comm)
 {
     cb_handle *handle = cb_handle_of(comm);
-    /* MPI_Comm_idup could not wait for tags. */
-    if (handle && !handle->served && !handle->left_to_stock)
+    if (handle && handle->service == CB_NEEDS_TAGS)
         cb_handle_take_tags(handle);
-    if (!handle || !handle->served || handle->members->scope->private_comm == MPI_COMM_NULL)
+    if (!cb_scope_of(handle) || handle->service != CB_SERVED)
         return CB_REAL(Barrier)(comm);
     int error = cb_blocking_barrier(&handle->state);
     if (error != MPI_SUCCESS)
@@ -38,16 +40,14 @@ static int barrier(MPI_Comm comm)
 static void add_user(MPI_Group job)
 {
     pthread_mutex_lock(&users_lock);
-    if (users++ == 0) {
+    if (users++ == 0)
         cb_process_open(job);
-        cb_handles_open();
-    } else {
+    else
         PMPI_Group_free(&job);
-    }
     pthread_mutex_unlock(&users_lock);
 }
 
-/* While MPI still runs. Returns true for the last. */
+/* Call this while MPI still runs. Returns true for the last user. */
 static bool remove_user(void)
 {
     pthread_mutex_lock(&users_lock);
@@ -60,8 +60,8 @@ static bool remove_user(void)
 
 static void end(void)
 {
+    cb_observers_close();
     cb_handles_close();
-    cb_job_close();
 }
 
 static bool ends_with_world;
@@ -71,7 +71,7 @@ static int end_world(MPI_Comm self, int key, void *value, void *state)
 {
     (void)self, (void)value, (void)state;
     cb_scope *scope = cb_scope_of(cb_handle_of(MPI_COMM_WORLD));
-    cb_job_finalize(scope ? scope->placement : NULL, "");
+    cb_observers_end_job("");
     if (scope)
         cb_scope_close(scope);
     cb_has_world = false;
@@ -81,9 +81,8 @@ static int end_world(MPI_Comm self, int key, void *value, void *state)
 
 static int finalize(void)
 {
-    const cb_scope *scope = cb_has_world ? cb_scope_of(cb_handle_of(MPI_COMM_WORLD)) : NULL;
-    if (scope && scope->placement)
-        cb_note_finalize(scope->placement);
+    if (cb_has_world)
+        cb_timeout_enter_finalize();
     int error = CB_REAL(Finalize)();
     if (ends_with_world)
         end();
@@ -103,12 +102,11 @@ static void begin_world(void)
     add_user(job);
     PMPI_Query_thread(&level);
     ls_sends_are_concurrent |= level == MPI_THREAD_MULTIPLE;
-    cb_timing = cb_parameters.report != NULL;
     if (cb_front_world_size() > 1)
         cb_serve_root(MPI_COMM_WORLD, MPI_INFO_NULL, level == MPI_THREAD_MULTIPLE);
     PMPI_Comm_get_parent(&parent);
     if (cb_parameters.report)
-        cb_report_arrange(parent == MPI_COMM_NULL ? 0 : (unsigned)getpid());
+        cb_report_begin_job(parent == MPI_COMM_NULL ? 0 : (unsigned)getpid());
     PMPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, end_world, &key, NULL);
     PMPI_Comm_set_attr(MPI_COMM_SELF, key, NULL);
 }

@@ -6,17 +6,18 @@
 
 #include <stdbool.h>
 
-/* Between MPI_Init and MPI_Finalize. */
+/* This is true between MPI_Init and MPI_Finalize. */
 extern bool cb_has_world;
 
 /* Takes over the group of all the job's ranks, and keeps it until it is closed. */
 void cb_process_open(MPI_Group job);
 void cb_process_close(void);
 
-/* A rank of the group as one of the job's, or MPI_UNDEFINED. */
-int cb_job_rank_of(MPI_Group group, int rank);
+/* Makes cb_front_progress work, from now until the process is closed. MPICH can only do this once
+ * the process has a communicator with other ranks. */
+void cb_progress_open(void);
 
-/* If not, the others may run without the layer. */
+/* Ranks of another job may run without the layer, so their communicators go to stock. */
 bool cb_is_within_job(MPI_Comm comm);
 
 #endif

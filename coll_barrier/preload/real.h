@@ -1,8 +1,9 @@
-/* The MPI's own functions. By name, the layer would reach the shim again. */
+/* The MPI's own functions. If the layer called them by name, it would reach the shim again. */
 #ifndef CB_REAL_H
 #define CB_REAL_H
 
 #include "coll_barrier/preload/calls.h"
+#include "hybrid/library/mpi_transport.h"
 
 extern const cb_function *cb_real_functions;
 
@@ -11,5 +12,8 @@ extern const cb_function *cb_real_functions;
 /* Puts a function in the table of the layer's own, and checks its type. */
 #define CB_TAKE_OVER(table, name, function)                                                        \
     ((table)[CB_CALL_##name] = (cb_function)(__typeof__(PMPI_##name) *){function})
+
+/* A transport whose sends are not counted as the program's. */
+ls_mpi_transport cb_transport_on(MPI_Comm comm);
 
 #endif

@@ -1,24 +1,28 @@
 /* What the communicators made from MPI_COMM_WORLD, or from one group of a session, have in common:
- * a placement, and one private duplicate that carries all their messages under different tags. */
+ * a map, a node, and one private communicator that carries all their messages under different tags.
+ */
 #ifndef CB_SCOPE_H
 #define CB_SCOPE_H
 
-#include "hybrid/setup/placement.h"
+#include "hybrid/library/mpi_map.h"
+#include "hybrid/library/mpi_transport.h"
 
-#include <mpi.h>
+#include <sys/queue.h>
 
-typedef struct {
+typedef struct cb_scope {
     atomic_int references;
-    MPI_Comm private_comm; /* MPI_COMM_NULL once the scope is closed */
-    ls_placement *placement;
+    ls_mpi_transport transport; /* its communicator is MPI_COMM_NULL once the scope is closed */
+    ls_mpi_map map;
+    ls_group *group; /* of all its ranks */
+    uint64_t id;     /* tells it from other scopes of the same ranks */
     bool threaded;
-    bool answers_searches;
     int tag_ranges;
     _Atomic uint64_t *taken_ranges; /* a bit each, if threaded */
+    LIST_ENTRY(cb_scope) link;
 } cb_scope;
 
-/* Collective, on a communicator that the program has not used yet. NULL if that fails everywhere.
- */
+/* This is collective, on a communicator that the program has not used yet. It returns NULL on all
+ * ranks if MPI has no communicator to spare. The scope starts without references. */
 cb_scope *cb_scope_open(MPI_Comm comm, bool threaded);
 
 /* From here on its communicators use the stock barrier. */
@@ -27,8 +31,8 @@ void cb_scope_release(cb_scope *scope);
 
 enum { CB_NO_TAGS = -1 };
 
-/* The first of a communicator's tags. One thread's barriers come in one order, so any tags will do.
- * With threads they must be unique, and the call is collective. It may then return CB_NO_TAGS. */
+/* Returns the first of a communicator's tags. One thread's barriers come in one order, so any tags
+ * will do. With threads they must be unique: the call is then collective, and may find none. */
 int cb_scope_take_tags(cb_scope *scope, MPI_Comm comm, uint64_t id);
 void cb_scope_return_tags(cb_scope *scope, int first_tag);
 

@@ -1,7 +1,7 @@
 #include "diagnosis/timeout/mailbox.h"
 
 #include "diagnosis/stacks/stack.h"
-#include "diagnosis/timeout/thread.h"
+#include "shm_layer/thread.h"
 #include "shm_layer/wait/running_time.h"
 
 #include <stdlib.h>

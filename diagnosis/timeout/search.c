@@ -2,7 +2,7 @@
 
 #include "diagnosis/timeout/connection.h"
 #include "diagnosis/timeout/mailbox.h"
-#include "diagnosis/timeout/thread.h"
+#include "shm_layer/thread.h"
 
 #include <stdlib.h>
 

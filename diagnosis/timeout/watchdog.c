@@ -2,7 +2,7 @@
 
 #include "diagnosis/timeout/answers.h"
 #include "diagnosis/timeout/connection.h"
-#include "diagnosis/timeout/thread.h"
+#include "shm_layer/thread.h"
 #include "shm_layer/wait/running_time.h"
 
 #include <stdlib.h>

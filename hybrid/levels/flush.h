@@ -1,10 +1,10 @@
 /* A barrier over messages happens to push out a rank's queued sends and to take in the messages
- * sent to it, and programs lean on both. This does the same among the ranks of a node, and costs
- * nothing while the program sends nothing.
+ * sent to it, and programs lean on both. The flush does the same among the ranks of a node.
  *
- * Before it arrives, a rank tells each peer how many messages it has sent there, and after the
- * barrier that peer gives MPI as many turns of progress. More than a few could still be queued, so
- * then a marker message follows them, and both ranks stay until it is through. */
+ * Before it arrives, a rank adds its new sends to their receivers' inboxes. After the barrier, each
+ * rank works its inbox off: it gives MPI one turn of progress per message. Sends that may not fit
+ * in the transport's queue count as one empty marker message instead, which follows them, and which
+ * both ranks wait for. */
 #ifndef LS_FLUSH_H
 #define LS_FLUSH_H
 
@@ -12,67 +12,55 @@
 #include "hybrid/levels/transport.h"
 #include "schedule/peers.h"
 
-/* MPI_Barrier and MPI_Ibarrier leave the third sequence's channel free. */
-enum { LS_CHANNEL_MARKER = LS_MOST_SEQUENCES - 1 };
+/* An inbox holds a count of messages in its lower half, and of markers in its upper half. */
+typedef _Atomic uint64_t ls_inbox;
 
 typedef struct {
-    /* The turns that peers have asked of us so far, above a flag for markers in odd calls and one
-     * for even calls. NULL where there is nothing to flush. */
-    ls_word *own_inbox;
-    uint32_t inbox_seen;
-    unsigned sends_seen;
-    unsigned calls_begun, calls_ended;
-    bool reading; /* the oldest call has read the inbox, and is not over */
-    int turns_due;
-    int request_count;
-    ls_request *requests;
+    ls_inbox *own_inbox; /* NULL if there is nothing to flush */
+    uint64_t served;     /* the part of our inbox that we have worked off and not yet taken out */
+    unsigned sends_seen; /* ls_sends_counted, when we last told the peers */
+    bool markers_pending;
 
     ls_transport *transport;
     const ls_peers *locals;
     ls_send_count *const *sent; /* per local */
-    int self;
-    char *memory;
+    char *inboxes;
+    size_t inbox_stride;
+    int self;       /* our index among the locals */
+    unsigned *told; /* per local: ls_sends_to, when we last told it */
+    /* Per local: our marker to it. Our own entry is the receive of any peer's. NULL until needed.
+     */
+    ls_request *markers;
 } ls_flush;
 
-/* Zeroed shared memory, which must lie right before the node's level. */
+/* The zeroed shared memory that a flush needs beside the node's level. */
 size_t ls_flush_bytes(int locals);
 
-ls_flush ls_flush_open(void *memory, ls_transport *transport, const ls_peers *locals,
-                       ls_send_count *const *sent);
+/* The result has no inbox when out of memory. */
+ls_flush ls_flush_open(void *memory, void *level_memory, ls_transport *transport,
+                       const ls_peers *locals, ls_send_count *const *sent);
 void ls_flush_close(ls_flush *flush);
 
-void ls_flush_tell_peers(ls_flush *flush);
+ls_outcome ls_flush_tell_peers(ls_flush *flush);
 
-/* Before each arrival: begins the call and returns true if there is nothing to tell. */
-static inline bool ls_flush_begin_at_once(ls_flush *flush)
+/* Call this before each arrival. It never blocks, and drives no progress. */
+static inline ls_outcome ls_flush_begin(ls_flush *flush)
 {
     bool idle = flush->sends_seen == atomic_load_explicit(&ls_sends_counted, memory_order_relaxed);
-    flush->calls_begun += idle;
-    return idle;
+    return idle && !flush->served ? LS_DONE : ls_flush_tell_peers(flush);
 }
 
-/* The same in full. Never blocks, and drives no progress. */
-static inline void ls_flush_begin(ls_flush *flush)
+/* After each episode, this says whether polling can be skipped. Relaxed order is enough, because
+ * the barrier has ordered the peers' additions before this load. */
+static inline bool ls_flush_is_idle(const ls_flush *flush)
 {
-    if (ls_flush_begin_at_once(flush))
-        return;
-    flush->calls_begun++;
-    ls_flush_tell_peers(flush);
+    return !flush->own_inbox ||
+           (atomic_load_explicit(flush->own_inbox, memory_order_relaxed) == flush->served &&
+            !flush->markers_pending);
 }
 
-/* After each episode, in their order: ends the call and returns true if there is nothing to do.
- * Relaxed: the barrier has ordered what matters. */
-static inline bool ls_flush_end_at_once(ls_flush *flush)
-{
-    bool idle =
-        !flush->own_inbox ||
-        (atomic_load_explicit(flush->own_inbox, memory_order_relaxed) == flush->inbox_seen &&
-         !flush->request_count);
-    flush->calls_ended += idle;
-    return idle;
-}
-
-/* The same in full. Without a progress function it may stay pending. */
+/* Poll this after each episode until it is done. Without a progress function it may stay pending.
+ */
 ls_outcome ls_flush_poll(ls_flush *flush, bool (*progress)(void *));
 
 #endif

@@ -10,7 +10,10 @@ bool ls_sends_are_concurrent;
 
 /* The lists only grow, at their heads, so readers need no lock. */
 static pthread_mutex_t growth_lock = PTHREAD_MUTEX_INITIALIZER;
-static _Atomic(ls_send_count *) buckets[1 << BUCKET_BITS], with_persistent_sends;
+static _Atomic(ls_send_count *) buckets[1 << BUCKET_BITS];
+
+static ls_send_count to_unknown;
+static atomic_uint starts_counted;
 
 static _Atomic(ls_send_count *) *bucket_of(uint64_t process)
 {
@@ -19,7 +22,9 @@ static _Atomic(ls_send_count *) *bucket_of(uint64_t process)
 
 static ls_send_count *find(uint64_t process)
 {
-    /* Acquire: see the entry as it was filled in. */
+    if (process == LS_UNKNOWN_PROCESS)
+        return &to_unknown;
+    /* Acquire makes the entry visible as it was filled in. */
     ls_send_count *count = atomic_load_explicit(bucket_of(process), memory_order_acquire);
     while (count && count->process != process)
         count = count->next;
@@ -39,8 +44,9 @@ ls_send_count *ls_send_count_for(uint64_t process)
     return count;
 }
 
-/* A locked instruction would wait for the previous send to leave the core. Relaxed: whatever
- * orders a send before a barrier orders its count too. */
+/* A locked instruction would wait for the previous send to leave the core, so one thread does
+ * without. Relaxed order is enough: whatever orders a send before a barrier orders its count too.
+ */
 static void add(atomic_uint *counter, unsigned amount)
 {
     if (ls_sends_are_concurrent)
@@ -62,19 +68,18 @@ void ls_count_send(uint64_t process)
 void ls_note_persistent_send(uint64_t process)
 {
     ls_send_count *count = find(process);
-    if (!count || atomic_exchange(&count->has_persistent_sends, true))
-        return;
-    pthread_mutex_lock(&growth_lock);
-    count->next_persistent = with_persistent_sends;
-    with_persistent_sends = count;
-    pthread_mutex_unlock(&growth_lock);
+    if (count)
+        count->has_persistent_sends = true;
 }
 
 void ls_count_starts(unsigned starts)
 {
-    ls_send_count *count = with_persistent_sends;
-    if (count)
-        add(&ls_sends_counted, 1);
-    for (; count; count = count->next_persistent)
-        add(&count->sent, starts);
+    add(&starts_counted, starts);
+    add(&ls_sends_counted, 1);
+}
+
+unsigned ls_sends_to(const ls_send_count *count)
+{
+    bool persistent = count->has_persistent_sends || to_unknown.has_persistent_sends;
+    return count->sent + to_unknown.sent + (persistent ? starts_counted : 0);
 }

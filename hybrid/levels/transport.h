@@ -1,5 +1,5 @@
-/* The message interface under the levels. The component backs it with the PML, the library with
- * standard MPI. No call blocks. */
+/* The message interface under the levels. The component backs it with Open MPI's PML, the layer
+ * and the library with standard MPI. No call blocks. */
 #ifndef LS_TRANSPORT_H
 #define LS_TRANSPORT_H
 
@@ -11,6 +11,9 @@
 /* Each channel has a tag of its own, so nothing relies on the order of messages. Sequence k signals
  * on channel k. Reductions that follow each other take the last two channels in turn. */
 enum { LS_CHANNEL_REDUCE = LS_MOST_SEQUENCES, LS_CHANNEL_COUNT = LS_CHANNEL_REDUCE + 2 };
+
+/* A receive may name this in place of a rank. */
+enum { LS_ANY_PEER = -1 };
 
 /* Room for any MPI's request handle, pointer or integer. */
 typedef struct {
@@ -27,12 +30,12 @@ typedef struct {
 
 typedef struct ls_transport ls_transport;
 
-/* By pointer: copying a message that was just filled in stalls until all earlier stores are done,
- * the transport's write to a peer's cache line among them. */
+/* Messages are passed by pointer: copying one that was just filled in stalls until all earlier
+ * stores are done, the transport's write to a peer's cache line among them. */
 typedef struct {
     ls_outcome (*send)(ls_transport *, const ls_message *, ls_request *);
     ls_outcome (*receive)(ls_transport *, const ls_message *, ls_request *);
-    /* For a pending request. Done, LS_AWAITS_MESSAGE or a failure. */
+    /* Tests a pending request, and returns LS_DONE, LS_AWAITS_MESSAGE or a failure. */
     ls_outcome (*test)(ls_transport *, ls_request *);
 } ls_transport_calls;
 

@@ -17,12 +17,16 @@ foreach(library lockstep lockstep_threads)
 endforeach()
 
 if(LOCKSTEP_HAS_MPI)
+    # The preloaded layer uses these two as well.
+    add_library(ls_mpi STATIC mpi_map.c mpi_transport.c)
+    target_link_libraries(ls_mpi PUBLIC ls_setup MPI::MPI_C)
+    set_target_properties(ls_mpi PROPERTIES C_VISIBILITY_PRESET hidden)
+
     # A thread that answers a search may outlive the last barrier.
     target_link_options(lockstep PRIVATE LINKER:-z,nodelete)
-    target_sources(lockstep PRIVATE absent_ranks.c mpi_transport.c rank_reduction.c ranks.c
-                   teardown.c topology.c)
+    target_sources(lockstep PRIVATE absent_ranks.c rank_reduction.c ranks.c teardown.c topology.c)
     # Callers get the very MPI that it was built with, whichever their own search would find.
-    target_link_libraries(lockstep PRIVATE ls_diagnosis MPI::MPI_C INTERFACE ${MPI_C_LIBRARIES})
+    target_link_libraries(lockstep PRIVATE ls_mpi INTERFACE ${MPI_C_LIBRARIES})
     target_include_directories(lockstep SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})
     # For C++ callers: with this, mpi.h does not ask for a library of C++ bindings.
     target_compile_definitions(lockstep INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)

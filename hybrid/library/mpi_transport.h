@@ -1,4 +1,5 @@
-/* The message interface on standard MPI, over a communicator that nothing else uses. */
+/* The message interface on standard MPI, for the library and the preloaded layer. It uses the
+ * profiling interface, so that a tool does not take these messages for the program's. */
 #ifndef LS_MPI_TRANSPORT_H
 #define LS_MPI_TRANSPORT_H
 
@@ -6,24 +7,32 @@
 
 #include <mpi.h>
 
+/* The ranks that some members have in a larger communicator. */
+typedef struct {
+    int first, stride;
+    int *list; /* NULL if the ranks are evenly spaced */
+} ls_rank_list;
+
+static inline int ls_rank_at(const ls_rank_list *ranks, int member)
+{
+    return ranks->list ? ranks->list[member] : ranks->first + member * ranks->stride;
+}
+
 typedef struct {
     ls_transport base;
     MPI_Comm comm;
+    ls_rank_list ranks; /* the members' ranks in `comm` */
+    int first_tag;
+    __typeof__(PMPI_Isend) *isend;
     long long unreceived; /* sent minus received; zero over all ranks when nothing is in flight */
 } ls_mpi_transport;
 
-bool ls_mpi_is_running(void);
+/* A transport among all the ranks of the communicator, on the tags from 0 up. */
+ls_mpi_transport ls_mpi_transport_on(MPI_Comm comm);
 
-void ls_mpi_transport_open(ls_mpi_transport *transport, MPI_Comm comm);
-
-/* One turn of MPI's progress engine. */
-void ls_mpi_transport_progress(const ls_mpi_transport *transport);
-
-/* Withdraws a receive that may be pending. */
-ls_outcome ls_mpi_transport_cancel(ls_mpi_transport *transport, ls_request *request);
-
-/* Collective. Discards what is still in flight, so that no message outlives the communicator.
- * Every receive must be complete or withdrawn. */
-ls_outcome ls_mpi_transport_drain(ls_mpi_transport *transport);
+static inline MPI_Request *ls_mpi_request_in(ls_request *request)
+{
+    return (MPI_Request *)&request->handle;
+}
 
 #endif

@@ -2,16 +2,25 @@
 #include "hybrid/library/ranks.h"
 
 #include "hybrid/include/lockstep.h"
-#include "hybrid/setup/setup.h"
 #include "hybrid/setup/text.h"
 
 #include <stdlib.h>
 
-/* Peers may need our MPI to move their traffic before they can arrive. */
+bool ls_mpi_is_running(void)
+{
+    int initialized = 0, finalized = 0;
+    MPI_Initialized(&initialized);
+    MPI_Finalized(&finalized);
+    return initialized && !finalized;
+}
+
+/* Peers may need our MPI to move their traffic before they can arrive. Probing for a message that
+ * never comes makes it do that. */
 static bool drive_mpi(void *context)
 {
-    const ls_caller *caller = context;
-    ls_mpi_transport_progress(&caller->barrier->ranks->transport);
+    const ls_mpi_transport *transport = &((const ls_caller *)context)->barrier->ranks->transport;
+    int found;
+    PMPI_Iprobe(transport->base.rank, LS_CHANNEL_COUNT, transport->comm, &found, MPI_STATUS_IGNORE);
     return false;
 }
 
@@ -30,27 +39,31 @@ static int check_symmetry(const ls_ranks *ranks)
     return all == 0 ? 0 : LOCKSTEP_ERR_NEIGHBORS;
 }
 
-/* Returns any rank's error on every rank. */
-static int agree(MPI_Comm comm, int error, const ls_options *parsed,
-                 const lockstep_options *options, bool neighbors_only)
+/* Returns the highest of the ranks' codes, on every rank. */
+static int highest(MPI_Comm comm, int code)
 {
-    const int values[] = {parsed->algorithm,    parsed->shm_algorithm,  parsed->shm,
-                          parsed->radix,        parsed->wait,           neighbors_only,
-                          options->timeout > 0, options->diagonals != 0};
-    enum { COUNT = sizeof values / sizeof *values };
-    struct {
-        int error, highest[COUNT], nebarrierd_lowest[COUNT];
-    } votes = {.error = error};
-    for (int i = 0; i < COUNT; i++) {
-        votes.highest[i] = values[i];
-        votes.nebarrierd_lowest[i] = -values[i];
-    }
-    if (MPI_Allreduce(MPI_IN_PLACE, &votes, 1 + 2 * COUNT, MPI_INT, MPI_MAX, comm) != MPI_SUCCESS)
+    bool shared = MPI_Allreduce(MPI_IN_PLACE, &code, 1, MPI_INT, MPI_MAX, comm) == MPI_SUCCESS;
+    return shared ? code : LOCKSTEP_ERR_MPI;
+}
+
+static ls_location locate(const void *map, int rank)
+{
+    return ls_mpi_map_locate(map, rank);
+}
+
+static int find_group(ls_ranks *ranks, bool with_contacts)
+{
+    const ls_transport *transport = &ranks->transport.base;
+    ls_contact contact;
+    with_contacts = with_contacts && ls_absence_own_contact(&contact);
+    if (ls_mpi_map_gather(&ranks->map, ranks->transport.comm, transport->rank,
+                          with_contacts ? &contact : NULL))
         return LOCKSTEP_ERR_MPI;
-    for (int i = 0; i < COUNT && !votes.error; i++)
-        if (votes.highest[i] != -votes.nebarrierd_lowest[i])
-            return LOCKSTEP_ERR_MISMATCH;
-    return votes.error;
+    ranks->group = ls_group_create(
+        &(ls_map){transport->rank, transport->size, locate, &ranks->map, false}, NULL);
+    if (!with_contacts)
+        ls_mpi_map_free(&ranks->map);
+    return ranks->group ? 0 : LOCKSTEP_ERR_MEMORY;
 }
 
 static ls_outcome poll_setup(void *setup)
@@ -58,60 +71,44 @@ static ls_outcome poll_setup(void *setup)
     return ls_setup_poll(setup);
 }
 
-static int learn_placement(ls_ranks *ranks, const ls_team_attributes *attributes)
-{
-    char host[MPI_MAX_PROCESSOR_NAME + 1] = "";
-    int length;
-    MPI_Get_processor_name(host, &length);
-    ls_setup *setup =
-        ls_setup_start(&(ls_setup_arguments){.transport = &ranks->transport.base,
-                                             .host = host,
-                                             .threads = attributes->threads,
-                                             .with_contacts = attributes->options.timeout,
-                                             .for_one_barrier = true});
-    if (!setup)
-        return LOCKSTEP_ERR_MEMORY;
-    /* It needs no callbacks: testing the requests drives MPI. */
-    ls_waiter waiter = ls_lone_waiter(attributes);
-    ls_outcome state = ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
-    ls_placement *placement = ls_setup_finish(setup);
-    if (!placement)
-        return ls_error_of(state);
-    ranks->group = ls_group_create(placement, placement->size, NULL, NULL);
-    ls_placement_release(placement);
-    return ranks->group ? 0 : LOCKSTEP_ERR_MEMORY;
-}
-
-/* Returns any rank's highest code on every rank. */
-static int highest(const ls_ranks *ranks, int code)
-{
-    int error = MPI_Allreduce(MPI_IN_PLACE, &code, 1, MPI_INT, MPI_MAX, ranks->transport.comm);
-    return error == MPI_SUCCESS ? code : LOCKSTEP_ERR_MPI;
-}
-
-static int form_team(lockstep_barrier *barrier, ls_team_attributes *attributes)
+static int form_team(lockstep_barrier *barrier, const ls_team_attributes *attributes,
+                     bool diagonals)
 {
     ls_ranks *ranks = barrier->ranks;
-    int error = learn_placement(ranks, attributes), job_size = 0;
+    ls_setup *setup = &ranks->setup;
+    const ls_options *options = &attributes->options;
+    int job_size = 0;
     MPI_Comm_size(MPI_COMM_WORLD, &job_size);
-    attributes->transport = &ranks->transport.base;
-    attributes->group = ranks->group;
-    attributes->rank_neighbors = barrier->neighbors_only ? &ranks->neighbors : NULL;
-    attributes->callbacks.progress = drive_mpi;
-    attributes->part_of_job = attributes->transport->size < job_size;
-    if (!error && !ls_slot_take(&ranks->slot, attributes, 1, NULL, NULL))
-        error = LOCKSTEP_ERR_MEMORY;
-    bool some_lack_a_slot =
-        highest(ranks, !error && !ranks->slot.head && ranks->group->locals.count > 1);
-    ls_team *team =
-        error ? NULL : ls_team_create(attributes, some_lack_a_slot ? NULL : &ranks->slot.level);
-    if (team) {
-        ls_barrier_adopt(barrier, team);
-        ls_instant_open(&barrier->agreement, attributes->transport, &ranks->group->locals,
-                        &ranks->group->leaders);
-        error = attributes->options.timeout ? ls_absence_watch(barrier) : 0;
-    }
-    return highest(ranks, error || team ? error : LOCKSTEP_ERR_MEMORY);
+    setup->attributes = *attributes;
+    setup->attributes.transport = &ranks->transport.base;
+    setup->attributes.group = ranks->group;
+    setup->attributes.rank_neighbors = barrier->neighbors_only ? &ranks->neighbors : NULL;
+    setup->attributes.callbacks.progress = drive_mpi;
+    setup->attributes.part_of_job = ranks->transport.base.size < job_size;
+    setup->agreement.proposal = (ls_proposal){
+        .values = {options->algorithm, options->shm_algorithm, options->shm, options->radix,
+                   options->wait, options->timeout, barrier->neighbors_only, diagonals}};
+    /* Nobody knows yet whether cores are short, and a yield costs little if they are not. */
+    ls_waiter waiter = {.mode = LS_WAIT_YIELD, .callbacks = {drive_mpi, NULL, barrier->callers[0]}};
+    ls_outcome state = ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
+    if (state != LS_DONE || setup->stage == LS_SETUP_REFUSED)
+        return state != LS_DONE ? ls_error_of(state) : LOCKSTEP_ERR_MISMATCH;
+    ls_barrier_adopt(barrier, setup->team);
+    setup->team = NULL;
+    ls_instant_open(&barrier->agreement, &ranks->transport.base, &ranks->group->locals,
+                    &ranks->group->leaders);
+    return options->timeout ? ls_absence_watch(barrier) : 0;
+}
+
+/* Each step is collective, so the ranks share their errors after it. */
+static int connect_ranks(lockstep_barrier *barrier, const ls_team_attributes *attributes,
+                         bool diagonals, bool with_contacts)
+{
+    MPI_Comm comm = barrier->ranks->transport.comm;
+    int error = highest(comm, find_group(barrier->ranks, with_contacts));
+    if (!error)
+        error = highest(comm, form_team(barrier, attributes, diagonals));
+    return !error && barrier->neighbors_only ? check_symmetry(barrier->ranks) : error;
 }
 
 static int check_thread_level(int threads)
@@ -133,7 +130,7 @@ static int allocate(MPI_Comm own_comm, int threads, const lockstep_options *opti
     (*barrier)->ranks = calloc(1, sizeof(ls_ranks));
     if (!(*barrier)->ranks)
         return LOCKSTEP_ERR_MEMORY;
-    ls_mpi_transport_open(&(*barrier)->ranks->transport, own_comm);
+    (*barrier)->ranks->transport = ls_mpi_transport_on(own_comm);
     return 0;
 }
 
@@ -152,13 +149,11 @@ static int create_on(MPI_Comm own_comm, bool neighbors_only, int threads,
         barrier->neighbors_only = true;
         own_error = ls_topology_neighbors(own_comm, options.diagonals, &barrier->ranks->neighbors);
     }
-    int error = agree(own_comm, own_error, &attributes.options, &options, neighbors_only);
-    if (!error)
-        error = own_error;
-    if (!error && neighbors_only)
-        error = check_symmetry(barrier->ranks);
-    if (!error)
-        error = form_team(barrier, &attributes);
+    int error = highest(own_comm, own_error);
+    /* Ranks that differ on the timeout must still gather alike, to find that out. */
+    bool with_contacts = !error && highest(own_comm, attributes.options.timeout);
+    if (!error && !own_error)
+        error = connect_ranks(barrier, &attributes, options.diagonals, with_contacts);
     if (!error && result)
         *result = barrier;
     else

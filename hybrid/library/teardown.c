@@ -10,9 +10,60 @@ void ls_ranks_delete(ls_ranks *ranks)
         return;
     ls_absence_unwatch(ranks);
     free(ranks->neighbors.list);
-    ls_slot_leave(&ranks->slot, ranks->group);
+    ls_setup_reset(&ranks->setup);
+    ls_mpi_map_free(&ranks->map);
     ls_group_release(ranks->group);
     free(ranks);
+}
+
+static ls_outcome outcome_of(int mpi_error)
+{
+    return mpi_error == MPI_SUCCESS ? LS_DONE : LS_TRANSPORT_FAILED;
+}
+
+/* Only signals, which are empty, and the messages of an aligned wait can be left over. */
+static ls_outcome discard_signals(ls_mpi_transport *transport)
+{
+    for (int found = 0;; transport->unreceived--) {
+        MPI_Status status;
+        ls_instant_message ignored;
+        int error = MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, transport->comm, &found, &status);
+        if (error == MPI_SUCCESS && found)
+            error = MPI_Recv(&ignored, sizeof ignored, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
+                             transport->comm, MPI_STATUS_IGNORE);
+        if (error != MPI_SUCCESS || !found)
+            return outcome_of(error);
+    }
+}
+
+/* Withdraws a receive that may be pending. */
+static ls_outcome cancel(ls_mpi_transport *transport, ls_request *request)
+{
+    if (!request->pending)
+        return LS_DONE;
+    request->pending = false;
+    MPI_Request handle = *ls_mpi_request_in(request);
+    MPI_Status status;
+    int cancelled = 0;
+    if (MPI_Cancel(&handle) != MPI_SUCCESS || MPI_Wait(&handle, &status) != MPI_SUCCESS)
+        return LS_TRANSPORT_FAILED;
+    MPI_Test_cancelled(&status, &cancelled);
+    transport->unreceived += cancelled;
+    return LS_DONE;
+}
+
+/* Discards what is still in flight, collectively. Every receive must be complete or withdrawn. */
+static ls_outcome drain(ls_mpi_transport *transport)
+{
+    long long in_flight = 0;
+    ls_outcome state;
+    do {
+        state = discard_signals(transport);
+        if (state == LS_DONE)
+            state = outcome_of(MPI_Allreduce(&transport->unreceived, &in_flight, 1, MPI_LONG_LONG,
+                                             MPI_SUM, transport->comm));
+    } while (state == LS_DONE && in_flight > 0);
+    return state;
 }
 
 /* Keeps passing signals on until every rank has come to free the barrier. */
@@ -41,7 +92,7 @@ static ls_outcome settle_requests(lockstep_barrier *barrier, ls_action action)
             if (schedule->moves[i].action != action)
                 continue;
             do
-                state = action == LS_AWAIT ? ls_mpi_transport_cancel(transport, &requests[i])
+                state = action == LS_AWAIT ? cancel(transport, &requests[i])
                                            : ls_request_test(&transport->base, &requests[i]);
             while (state > LS_DONE);
         }
@@ -60,9 +111,9 @@ int ls_ranks_release(lockstep_barrier *barrier)
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_AWAIT);
     if (state == LS_DONE)
-        state = ls_mpi_transport_cancel(&ranks->transport, &barrier->agreement.receiving);
+        state = cancel(&ranks->transport, &barrier->agreement.receiving);
     if (state == LS_DONE)
-        state = ls_mpi_transport_drain(&ranks->transport);
+        state = drain(&ranks->transport);
     if (state == LS_DONE)
         state = settle_requests(barrier, LS_SIGNAL);
     while (state >= LS_DONE && barrier->agreement.sending.pending)

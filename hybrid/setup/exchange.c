@@ -41,8 +41,9 @@ static ls_outcome post_round(ls_exchange *exchange)
                             : state;
 }
 
-ls_outcome ls_exchange_poll(ls_exchange *exchange)
+ls_outcome ls_exchange_poll(void *subject)
 {
+    ls_exchange *exchange = subject;
     for (; exchange->distance < size_of(exchange); exchange->distance *= 2) {
         ls_outcome state = exchange->posted ? LS_DONE : post_round(exchange);
         if (state == LS_DONE)

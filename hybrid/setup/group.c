@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct ls_cached_shape {
     int radix;
@@ -11,37 +12,78 @@ struct ls_cached_shape {
     struct ls_cached_shape *next;
 };
 
-static void add_member(ls_group *group, int member, int rank, int *ranks_on_node)
+/* The nodes seen so far, in the order of their numbers. */
+typedef struct {
+    struct node_count {
+        uint64_t node;
+        int ranks;
+    } * list;
+    int count;
+} node_counts;
+
+/* The list has room for one node per member. Returns the node's ranks so far, with this one. */
+static int count_rank_on(node_counts *nodes, uint64_t node)
 {
-    const ls_placement *placement = group->placement;
-    int node = ls_node_of(placement, rank);
-    group->digest = ls_mix(group->digest, (uint64_t)rank);
-    if (ranks_on_node[node]++ == 0)
-        group->leaders.list[group->leaders.count++] = member;
-    if (ranks_on_node[node] > group->scale.most_ranks_per_node)
-        group->scale.most_ranks_per_node = ranks_on_node[node];
-    if (node != placement->node)
-        return;
-    if (rank == placement->rank)
-        group->local_index = group->locals.count;
-    group->records[group->locals.count] = ls_placement_local(placement, rank);
-    group->locals.list[group->locals.count++] = member;
+    int low = 0;
+    for (int high = nodes->count; low < high;) {
+        int middle = (low + high) / 2;
+        if (nodes->list[middle].node < node)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    struct node_count *entry = &nodes->list[low];
+    if (low == nodes->count || entry->node != node) {
+        memmove(entry + 1, entry, (size_t)(nodes->count++ - low) * sizeof *entry);
+        *entry = (struct node_count){node, 0};
+    }
+    return ++entry->ranks;
 }
 
-static bool find_send_counts(ls_group *group)
+/* The list has room for the next power of two. */
+static bool append(ls_peers *peers, int member)
 {
-    if (group->locals.count == 0 || !group->records[0]->process)
-        return true;
-    group->sent = calloc((size_t)group->locals.count, sizeof(ls_send_count *));
-    for (int i = 0; group->sent && i < group->locals.count; i++)
-        if (!(group->sent[i] = ls_send_count_for(group->records[i]->process)))
+    if ((peers->count & (peers->count - 1)) == 0) {
+        int *list = realloc(peers->list, (2 * (size_t)peers->count + 1) * sizeof *list);
+        if (!list)
             return false;
-    return group->sent != NULL;
+        peers->list = list;
+    }
+    peers->list[peers->count++] = member;
+    return true;
 }
 
-static size_t at_most(int limit, int count)
+static bool list_members(ls_group *group, const ls_map *map)
 {
-    return (size_t)(count < limit ? count : limit);
+    node_counts nodes = {malloc((size_t)map->size * sizeof *nodes.list), 0};
+    uint64_t own_node = map->locate(map->context, map->rank).node;
+    bool listed = nodes.list != NULL;
+    for (int member = 0; listed && member < map->size; member++) {
+        ls_location at = map->locate(map->context, member);
+        int ranks = count_rank_on(&nodes, at.node);
+        group->digest = ls_mix(group->digest, at.process);
+        if (ranks > group->scale.most_ranks_per_node)
+            group->scale.most_ranks_per_node = ranks;
+        listed = (ranks > 1 || append(&group->leaders, member)) &&
+                 (at.node != own_node || append(&group->locals, member));
+    }
+    free(nodes.list);
+    return listed;
+}
+
+static bool list_processes(ls_group *group, const ls_map *map)
+{
+    size_t count = (size_t)group->locals.count;
+    /* NOLINTBEGIN(clang-analyzer-optin.portability.UnixAPI): we are one of the locals */
+    group->processes = malloc(count * sizeof *group->processes);
+    group->sent = map->counts_sends ? malloc(count * sizeof(ls_send_count *)) : NULL;
+    /* NOLINTEND(clang-analyzer-optin.portability.UnixAPI) */
+    bool listed = group->processes && (group->sent || !map->counts_sends);
+    for (size_t i = 0; listed && i < count; i++) {
+        group->processes[i] = map->locate(map->context, group->locals.list[i]).process;
+        listed = !group->sent || (group->sent[i] = ls_send_count_for(group->processes[i]));
+    }
+    return listed;
 }
 
 static void destroy(ls_group *group)
@@ -52,36 +94,35 @@ static void destroy(ls_group *group)
     }
     free(group->leaders.list);
     free(group->locals.list);
-    free(group->records);
+    free(group->processes);
     free(group->sent);
-    ls_placement_release(group->placement);
+    ls_node_release(group->node);
     free(group);
 }
 
-ls_group *ls_group_create(ls_placement *placement, int size, ls_rank_map *map, const void *context)
+ls_group *ls_group_create(const ls_map *map, ls_node *node)
 {
     ls_group *group = calloc(1, sizeof *group);
     if (!group)
         return NULL;
     group->references = 1;
-    group->placement = ls_placement_retain(placement);
-    group->digest = LS_HASH_START;
-    group->leaders.list = calloc(at_most(size, placement->nodes), sizeof(int));
-    group->locals.list = calloc(at_most(size, placement->local_count), sizeof(int));
-    group->records = calloc(at_most(size, placement->local_count), sizeof(ls_local_rank *));
-    int *ranks_on_node = calloc((size_t)placement->nodes, sizeof *ranks_on_node);
-    bool allocated = group->leaders.list && group->locals.list && group->records && ranks_on_node;
-    for (int member = 0; allocated && member < size; member++)
-        add_member(group, member, map ? map(context, member) : member, ranks_on_node);
-    free(ranks_on_node);
-    group->scale.ranks = size;
-    group->scale.shm_possible = !placement->shm_error;
-    group->scale.nodes = placement->shm_error ? 0 : group->leaders.count;
-    group->scale.cores_short = placement->cores_short;
-    if (allocated && find_send_counts(group))
-        return group;
-    destroy(group);
-    return NULL;
+    group->node = node ? ls_node_retain(node) : NULL;
+    if (!list_members(group, map) || !list_processes(group, map)) {
+        destroy(group);
+        return NULL;
+    }
+    group->local_index = ls_peers_find(&group->locals, map->rank);
+    group->scale.ranks = map->size;
+    group->scale.nodes = group->leaders.count;
+    return group;
+}
+
+static ls_locality locality_of(const ls_node *node, uint64_t process)
+{
+    for (int i = 0; i < node->count; i++)
+        if (node->records[i].process == process)
+            return node->records[i].locality;
+    return (ls_locality){0};
 }
 
 /* The hardware only matters once the locals need more than one counter. */
@@ -93,9 +134,9 @@ static ls_shape *make_shape(const ls_group *group, int radix)
     ls_locality *localities = calloc((size_t)count, sizeof *localities);
     if (!localities)
         return NULL;
-    ls_placement_find_localities(group->placement);
+    ls_node_find_localities(group->node);
     for (int i = 0; i < count; i++)
-        localities[i] = group->records[i]->locality;
+        localities[i] = locality_of(group->node, group->processes[i]);
     ls_shape *shape = ls_shape_create(localities, count, radix);
     free(localities);
     return shape;

@@ -1,33 +1,44 @@
 /* Where one communicator's ranks are: which share our node, and who leads each node. It is derived
- * from the placement with no communication, and duplicates share it. */
+ * from the front's map with no communication, and duplicates can share it. */
 #ifndef LS_GROUP_H
 #define LS_GROUP_H
 
 #include "hybrid/levels/send_counts.h"
-#include "hybrid/setup/placement.h"
+#include "hybrid/setup/node.h"
 #include "hybrid/setup/plan.h"
 #include "schedule/peers.h"
 
 typedef struct {
+    uint64_t process; /* a number that no other process has, and that all its peers know */
+    uint64_t node;    /* a number that the processes of one node share */
+} ls_location;
+
+/* Which rank is on which node. The MPI knows that, so each front supplies it. */
+typedef struct {
+    int rank, size;
+    ls_location (*locate)(const void *context, int member);
+    const void *context;
+    bool counts_sends; /* the front counts the program's sends, by these process numbers */
+} ls_map;
+
+typedef struct {
     atomic_int references;
-    ls_placement *placement;
-    uint64_t digest; /* of the members, in their order */
+    uint64_t digest; /* a hash of the members' processes, in their order */
     ls_scale scale;
     ls_peers leaders; /* the lowest rank of each node */
     ls_peers locals;  /* the ranks of our node */
     int local_index;
-    ls_local_rank **records; /* per local */
-    ls_send_count **sent;    /* per local; NULL if the front counts no sends */
+    uint64_t *processes;  /* per local */
+    ls_send_count **sent; /* per local; NULL if the front counts no sends */
+    ls_node *node;        /* holds all the locals. NULL until the set-up has made one */
     struct ls_cached_shape *shapes;
 } ls_group;
 
-/* Gives a member's rank in the placement. */
-typedef int ls_rank_map(const void *context, int member);
+/* The node may be NULL. Returns NULL when out of memory. */
+ls_group *ls_group_create(const ls_map *map, ls_node *node);
 
-/* Without a map, the group is the whole placement. NULL when out of memory. */
-ls_group *ls_group_create(ls_placement *placement, int size, ls_rank_map *map, const void *context);
-
-/* The counter tree over the locals, which the group keeps. NULL when out of memory. */
+/* The counter tree over the locals, which the group keeps. The node must have a region. Returns
+ * NULL when out of memory. */
 const ls_shape *ls_group_shape(ls_group *group, int radix);
 
 ls_group *ls_group_retain(ls_group *group);

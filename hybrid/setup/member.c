@@ -85,8 +85,7 @@ static bool open_node(const context *at, ls_sequence *sequence, int index, stack
 {
     ls_membership in = {&at->levels->node, at->group->local_index};
     /* The whole node must decide alike, so the launcher's hint, which is per rank, has no say. */
-    bool relays =
-        index == 0 && at->attributes->always_blocks && !at->group->placement->oversubscribed;
+    bool relays = index == 0 && at->attributes->always_blocks && !at->group->node->oversubscribed;
     ls_shm_style style = {.relays = relays, .wakeups = at->wakeups};
     if (at->remote && kind != NEIGHBORS)
         style.role = in.self == 0 && at->thread == 0 ? LS_ROLE_LEADER : LS_ROLE_FOLLOWER;
@@ -132,21 +131,19 @@ ls_waiter ls_lone_waiter(const ls_team_attributes *attributes)
 static ls_waiter make_waiter(const context *at)
 {
     const ls_levels *levels = at->levels;
-    const ls_placement *placement = at->group ? at->group->placement : NULL;
+    const ls_node *node = at->group ? at->group->node : NULL;
     ls_waiter waiter = ls_lone_waiter(at->attributes);
     if (at->thread != 0)
         waiter.callbacks = (ls_callbacks){0};
-    waiter.known_oversubscribed = waiter.contention.present = levels->plan.oversubscribed;
     waiter.mode = (ls_wait_mode)levels->plan.wait;
 
     waiter.wakeups = at->wakeups;
     if (ls_level_used(&levels->threads))
         waiter.memberships[0] = (ls_membership){&levels->threads, at->thread};
-    bool in_node = placement && ls_level_used(&levels->node);
+    bool in_node = node && ls_level_used(&levels->node);
     if (in_node && at->thread == 0)
         waiter.memberships[1] = (ls_membership){&levels->node, at->group->local_index};
-    bool hidden_threads =
-        in_node && placement->local_threads > placement->local_count && !placement->bindings_differ;
+    bool hidden_threads = in_node && node->threads > node->count && !node->bindings_differ;
     waiter.levels_show_all = !at->remote && !hidden_threads && !at->attributes->part_of_job;
     waiter.peers_forward = at->remote || stacking_of(at, 0) == THROUGH_THREAD_0 ||
                            uses(&levels->threads, 0, LS_PROTOCOL_FLAGS) ||

@@ -16,7 +16,8 @@ typedef struct {
      * they complete with no help from those who came early. */
     int first_split_sequence;
     bool always_blocks;               /* in sequence 0, everyone polls from arrival to departure */
-    bool oversubscribed;              /* as far as the launcher knows */
+    bool oversubscribed;              /* the rank's node has more threads than CPUs */
+    bool cores_short;                 /* all ranks are oversubscribed; the set-up fills this in */
     bool part_of_job;                 /* the job has other ranks, which may need our cores */
     const ls_peers *rank_neighbors;   /* synchronize with these ranks alone */
     const ls_peers *thread_neighbors; /* one set per thread; only without a transport */
@@ -31,7 +32,7 @@ typedef struct {
     ls_schedule messages;
 } ls_levels;
 
-/* On cache lines of its own. */
+/* Each thread's member lies on cache lines of its own. */
 typedef struct {
     ls_waiter waiter;
     ls_sequence sequences[];
@@ -41,10 +42,10 @@ typedef struct {
 bool ls_member_open(ls_member *member, int thread, const ls_levels *levels,
                     const ls_team_attributes *attributes);
 
-/* Also for a member that is zeroed or half open. */
+/* A member that is zeroed or half open can be closed too. */
 void ls_member_close(ls_member *member, int sequences);
 
-/* A waiter for one who has no team yet. */
+/* A waiter for a rank that has no team yet. */
 ls_waiter ls_lone_waiter(const ls_team_attributes *attributes);
 
 #endif

@@ -5,7 +5,7 @@
 #include "hybrid/setup/tuning.h"
 #include "schedule/algorithms.h"
 
-/* All ints, so that one table can parse them and one reduction compare them. */
+/* All ints, so that one table can parse them. */
 typedef struct {
     int algorithm; /* this and the other two index ls_algorithms, or are LS_ALGORITHM_AUTO */
     int shm;

@@ -17,16 +17,15 @@ typedef struct {
 /* The fan-in of a level's counter trees. Its split sequences have one under any algorithm. */
 int ls_counter_tree_radix(ls_level_plan level);
 
-/* The same on every rank, so that every rank chooses alike. */
+/* The size of a barrier. It is the same on every rank, so that every rank chooses alike. */
 typedef struct {
     int ranks;
-    int nodes; /* 0 if not known */
+    int nodes; /* 0 for a barrier among threads alone */
     int most_ranks_per_node;
     int shm_possible;
-    int cores_short; /* all ranks are on one machine, and outnumber its CPUs */
+    int cores_short; /* every rank shares its CPU, so messages do not overlap */
 } ls_scale;
 
-/* All ints, so that two can be compared as bytes. */
 typedef struct {
     ls_scale scale;
     int shm;

@@ -76,12 +76,12 @@ static bool populate(ls_team *team, const ls_team_attributes *attributes,
     const ls_group *group = attributes->group;
     ls_levels *levels = &team->levels;
     ls_scale scale = group ? group->scale : (ls_scale){.ranks = 1};
-    scale.shm_possible &= node != NULL;
+    scale.shm_possible = node != NULL;
+    scale.cores_short = attributes->cores_short;
     levels->plan = ls_plan_for(&attributes->options, scale);
-    levels->plan.oversubscribed =
-        attributes->oversubscribed || (group && group->placement->oversubscribed);
+    levels->plan.oversubscribed = attributes->oversubscribed;
     /* Under a quota the cores look idle, and the scheduler's counts show nothing. */
-    int busy_threads = group ? group->placement->local_threads : attributes->threads;
+    int busy_threads = group ? group->node->threads : attributes->threads;
     if (levels->plan.wait == LS_WAIT_AUTO && !levels->plan.oversubscribed &&
         busy_threads > ls_cpu_quota())
         levels->plan.wait = LS_WAIT_YIELD;

@@ -47,9 +47,9 @@ function(simulation name)
     add_library(${name} MODULE ${ARGN})
     target_link_libraries(${name} PRIVATE simulated_library simulated_machine ${SIMGRID_LIBRARY}
                           ${HWLOC_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
-    target_link_options(${name} PRIVATE LINKER:-Bsymbolic,--wrap=MPI_Test,--wrap=MPI_Iprobe
+    target_link_options(${name} PRIVATE LINKER:-Bsymbolic,--wrap=PMPI_Test,--wrap=PMPI_Iprobe
                         LINKER:--wrap=MPI_Topo_test,--wrap=sched_getaffinity,--wrap=mmap,--wrap=munmap
-                        LINKER:--wrap=MPI_Isend,--wrap=sched_yield,--wrap=pthread_mutex_lock)
+                        LINKER:--wrap=PMPI_Isend,--wrap=sched_yield,--wrap=pthread_mutex_lock)
     set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX "")
 endfunction()
 

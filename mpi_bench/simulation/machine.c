@@ -56,14 +56,14 @@ void machine_require(int lockstep_error)
 /* The linker sends the library's calls here. A poll would advance simulated time in steps, and
  * with one barrier at a time there is nothing else to do meanwhile. */
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names */
-int __wrap_MPI_Test(MPI_Request *request, int *complete, MPI_Status *status)
+int __wrap_PMPI_Test(MPI_Request *request, int *complete, MPI_Status *status)
 {
     *complete = 1;
     return MPI_Wait(request, status);
 }
 
 /* Those who wait on shared memory probe to drive MPI. Here that lets simulated time pass. */
-int __wrap_MPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status *status)
+int __wrap_PMPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status *status)
 {
     (void)source;
     (void)tag;
@@ -74,17 +74,17 @@ int __wrap_MPI_Iprobe(int source, int tag, MPI_Comm comm, int *found, MPI_Status
     return MPI_SUCCESS;
 }
 
-int __real_MPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
-                     MPI_Comm comm, MPI_Request *request);
+int __real_PMPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
+                      MPI_Comm comm, MPI_Request *request);
 
 /* Signals are the empty messages. Set-up sends others, to any rank. */
-int __wrap_MPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
-                     MPI_Comm comm, MPI_Request *request)
+int __wrap_PMPI_Isend(const void *data, int count, MPI_Datatype type, int peer, int tag,
+                      MPI_Comm comm, MPI_Request *request)
 {
     if (shared_memory_expected && count == 0 && hosts[peer] == sg_host_self())
         machine_fail("the library got no shared memory and fell back to messages; "
                      "set-up needs about two descriptors per rank (ulimit -n)");
-    return __real_MPI_Isend(data, count, type, peer, tag, comm, request);
+    return __real_PMPI_Isend(data, count, type, peer, tag, comm, request);
 }
 
 /* Whoever holds the lock that the caller wants can only run while simulated time passes. */

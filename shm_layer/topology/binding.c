@@ -1,6 +1,5 @@
 #include "shm_layer/topology/binding.h"
 
-#include <limits.h>
 #include <math.h>
 #include <pthread.h>
 #include <sched.h>
@@ -31,9 +30,12 @@ ls_binding ls_binding_of_caller(void)
 /* Reads the first two numbers of a file. What is absent, or "max", reads as 0. */
 static void read_numbers(const char *folder, const char *name, double numbers[2])
 {
-    char path[PATH_MAX + 32], text[64] = "", *rest;
-    snprintf(path, sizeof path, "%s/%s", folder, name);
-    FILE *file = fopen(path, "re");
+    char text[64] = "", *path, *rest;
+    FILE *file = NULL;
+    if (asprintf(&path, "%s/%s", folder, name) >= 0) {
+        file = fopen(path, "re");
+        free(path);
+    }
     if (file) {
         if (!fgets(text, sizeof text, file))
             text[0] = '\0';
@@ -70,8 +72,9 @@ double ls_cpu_quota_under(const char *membership_file, const char *cgroup_root)
     FILE *membership = fopen(membership_file, "re");
     if (!membership)
         return tightest;
-    char line[PATH_MAX], folder[PATH_MAX];
-    while (fgets(line, sizeof line, membership)) {
+    /* The paths are on the heap, since a user-level thread's first barrier may come here. */
+    char *line = NULL, *folder;
+    for (size_t room = 0; getline(&line, &room, membership) > 0;) {
         char *group = line;
         strsep(&group, ":");
         char *controllers = strsep(&group, ":");
@@ -79,14 +82,17 @@ double ls_cpu_quota_under(const char *membership_file, const char *cgroup_root)
         if (!group || !(unified || lists_cpu(controllers)))
             continue;
         group[strcspn(group, "\n")] = '\0';
-        snprintf(folder, sizeof folder, "%s%s%s/", cgroup_root, unified ? "" : "/cpu", group);
+        if (asprintf(&folder, "%s%s%s/", cgroup_root, unified ? "" : "/cpu", group) < 0)
+            break;
         /* An ancestor's quota binds too, and in a container only the top folder is visible. */
         for (char *end; (end = strrchr(folder + strlen(cgroup_root), '/'));) {
             *end = '\0';
             double quota = quota_of_folder(folder);
             tightest = quota < tightest ? quota : tightest;
         }
+        free(folder);
     }
+    free(line);
     fclose(membership);
     return tightest;
 }

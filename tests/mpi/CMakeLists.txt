@@ -34,7 +34,6 @@ foreach(name barrier faults features selection timeouts)
     driver_test(mpi ${name} BY_LAYER)
 endforeach()
 fortran_program(fortran fortran.f90)
-include(report.cmake)
 
 # A rank's place, with and without debug information.
 mpi_programs(places slow_answers)

@@ -32,11 +32,9 @@ class EarlierMessages(Case):
 
 
 class ShortLivedCommunicators(Case):
-    def test_each_may_take_over_the_last_ones_team(self):
+    def test_one_after_another(self):
         output = self.scenario(2, "short_lived", "one_after_another", options=ours(verbose=2))
-        # That takes two ranks that run side by side, which only Open MPI binds them to do.
-        if OPEN_MPI and not SANITIZED and "wait=auto(spin)" in output:
-            self.assertIn("(from a freed communicator)", output)
+        self.assertIn("shm=butterfly", output)
 
     def test_in_two_threads(self):
         self.scenario(2, "short_lived", "in_two_threads")

@@ -10,6 +10,7 @@
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -39,15 +40,18 @@ static void open_views(ls_region *views, int count)
 
 TEST(only_those_with_the_secret_get_the_private_and_nameless_region)
 {
-    ls_rendezvous ends[3];
+    ls_rendezvous ends[3] = {LS_NO_RENDEZVOUS, LS_NO_RENDEZVOUS, LS_NO_RENDEZVOUS};
     ls_region regions[3] = {0};
-    for (int i = 0; i < 3; i++) {
-        ends[i] = (ls_rendezvous){{{(uint64_t)getpid(), 1}, {7, i == 2}}, -1, false, true};
-        assert_int_equal(ls_rendezvous_ask(&ends[i], &regions[i]), 0);
+    assert_int_equal(ls_region_create(&regions[0]), 0);
+    assert_int_equal(ls_rendezvous_listen(&ends[0]), 0);
+    for (int i = 1; i < 3; i++) {
+        ends[i].key = ends[0].key;
+        ends[i].key.secret[1] ^= i == 2;
+        assert_int_equal(ls_rendezvous_ask(&ends[i], &regions[i]), EAGAIN);
     }
     assert_int_equal(ls_rendezvous_serve(&ends[0], &regions[0]), 0);
     assert_int_equal(ls_rendezvous_ask(&ends[1], &regions[1]), 0);
-    assert_int_not_equal(ls_rendezvous_ask(&ends[2], &regions[2]), 0);
+    assert_int_equal(ls_rendezvous_ask(&ends[2], &regions[2]), ECONNRESET);
     assert_int_equal(regions[2].mapped, 0);
     assert_int_equal(file_of(&regions[1]).st_mode & 0777, 0600);
     assert_int_equal(file_of(&regions[1]).st_nlink, 0);
@@ -56,6 +60,34 @@ TEST(only_those_with_the_secret_get_the_private_and_nameless_region)
     assert_int_equal(*(char *)ls_slot_body(join(&regions[1], 1, 2, 0)), 42);
     ls_region_close(&regions[1]);
     ls_rendezvous_close(&ends[0]);
+}
+
+/* A socket's peer has the user that listened or connected, so one process can play two users. */
+TEST(neither_end_trusts_another_user)
+{
+    enum { OTHER_USER = 12345 };
+    ls_rendezvous server = LS_NO_RENDEZVOUS, client = LS_NO_RENDEZVOUS;
+    ls_region offered, received = {0};
+    if (seteuid(OTHER_USER))
+        skip();
+    assert_int_equal(ls_region_create(&offered), 0);
+    assert_int_equal(ls_rendezvous_listen(&server), 0);
+    client.key = server.key;
+
+    assert_int_equal(seteuid(0), 0);
+    assert_int_equal(ls_rendezvous_ask(&client, &received), EACCES);
+    int accepted = accept(server.listener, NULL, NULL);
+    assert_int_equal(recv(accepted, &(char){0}, 1, 0), 0); /* no secret came */
+    close(accepted);
+
+    assert_int_equal(seteuid(OTHER_USER), 0);
+    assert_int_equal(ls_rendezvous_ask(&client, &received), EAGAIN);
+    assert_int_equal(seteuid(0), 0);
+    assert_int_equal(ls_rendezvous_serve(&server, &offered), 0);
+    assert_int_equal(ls_rendezvous_ask(&client, &received), ECONNRESET);
+    assert_int_equal(received.mapped, 0);
+    ls_rendezvous_close(&server);
+    ls_region_close(&offered);
 }
 
 TEST(a_slot_is_reused_only_when_the_slowest_has_come_and_gone)
@@ -153,6 +185,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(only_those_with_the_secret_get_the_private_and_nameless_region),
+        cmocka_unit_test(neither_end_trusts_another_user),
         cmocka_unit_test(a_slot_is_reused_only_when_the_slowest_has_come_and_gone),
         cmocka_unit_test(it_grows_for_many_slots_and_no_more_once_they_are_free),
         cmocka_unit_test(a_slot_that_one_member_is_refused_is_refused_to_all),

@@ -1,9 +1,9 @@
 /* The real set-up at 100,000 ranks. One node's 256 ranks run it, in this process, and the transport
  * makes up what the other nodes would have sent. It prints the figures in docs/performance.md. */
 #include "hybrid/setup/setup.h"
-#include "hybrid/setup/slot.h"
 #include "tests/unit/unit.h"
 
+#include <errno.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum { RANKS = 100000, PER_NODE = 256, NODES = (RANKS + PER_NODE - 1) / PER_NODE, OWN_NODE = 7 };
-enum { ROUNDS = 17, BITMAP_BYTES = RANKS / 8 + 1, MOST_REDUCTIONS = 64, SMALL = 64 };
+enum { LARGEST_MESSAGE = 128, MOST_IN_FLIGHT = 64 };
 
 static bool dealt_in_turn;
 
@@ -28,31 +28,37 @@ static int rank_at(int node, int index)
 }
 
 typedef struct {
+    ls_message envelope; /* its peer is the sender */
+    char data[LARGEST_MESSAGE];
+} letter;
+
+typedef struct {
     ls_transport base;
-    int sends, receives; /* of the reductions among all ranks */
     ls_message awaited;
-    ls_setup *setup;
+    letter inbox[MOST_IN_FLIGHT];
+    int letters;
+    char sent_afar[LARGEST_MESSAGE];
     ls_group *group;
 } local_rank;
 
 static local_rank locals[PER_NODE];
-static struct {
-    int entered;
-    uint32_t highest[SMALL / sizeof(uint32_t)];
-} reductions[MOST_REDUCTIONS];
+static int messages_between_nodes;
 
 static ls_outcome post_send(ls_transport *transport, const ls_message *message, ls_request *request)
 {
     local_rank *own = (local_rank *)transport;
     request->pending = false;
-    if (message->channel < LS_CHANNEL_REDUCE || own->sends++ % ROUNDS)
+    assert_true(message->bytes <= LARGEST_MESSAGE);
+    if (node_of(message->peer) != OWN_NODE) {
+        messages_between_nodes++;
+        memcpy(own->sent_afar, message->data, message->bytes);
         return LS_DONE;
-    int index = own->sends / ROUNDS;
-    reductions[index].entered++;
-    for (size_t i = 0; message->bytes <= SMALL && i < message->bytes / sizeof(uint32_t); i++)
-        if (((uint32_t *)message->data)[i] > reductions[index].highest[i])
-            reductions[index].highest[i] = ((uint32_t *)message->data)[i];
-    reductions[index].highest[0] |= (uint32_t)getpid(); /* rank 0's key */
+    }
+    local_rank *peer = &locals[ls_peers_find(&own->group->locals, message->peer)];
+    assert_true(peer->letters < MOST_IN_FLIGHT);
+    letter *posted = &peer->inbox[peer->letters++];
+    posted->envelope = (ls_message){.peer = transport->rank, .channel = message->channel};
+    memcpy(posted->data, message->data, message->bytes);
     return LS_DONE;
 }
 
@@ -64,23 +70,22 @@ static ls_outcome post_receive(ls_transport *transport, const ls_message *messag
     return LS_DONE;
 }
 
+/* Another node's leader answers with what ours has sent. */
 static ls_outcome test(ls_transport *transport, ls_request *request)
 {
     local_rank *own = (local_rank *)transport;
-    ls_message *message = &own->awaited;
-    bool among_all = message->channel >= LS_CHANNEL_REDUCE;
-    int index = own->receives / ROUNDS;
-    if (among_all && reductions[index].entered < PER_NODE)
+    const ls_message *awaited = &own->awaited;
+    letter *found = own->inbox, *end = found + own->letters;
+    while (found < end &&
+           (found->envelope.peer != awaited->peer || found->envelope.channel != awaited->channel))
+        found++;
+    bool local = node_of(awaited->peer) == OWN_NODE;
+    if (local && found == end)
         return LS_AWAITS_MESSAGE;
-    own->receives += among_all;
+    memcpy(awaited->data, local ? found->data : own->sent_afar, awaited->bytes);
+    if (local)
+        *found = own->inbox[--own->letters];
     request->pending = false;
-    memset(message->data, 0, message->bytes);
-    if (message->bytes <= SMALL)
-        memcpy(message->data, reductions[index].highest, message->bytes);
-    for (int node = 0; message->bytes == BITMAP_BYTES && node < NODES; node++)
-        ((unsigned char *)message->data)[rank_at(node, 0) / 8] |= 1U << rank_at(node, 0) % 8;
-    for (int rank = 0; !among_all && rank < RANKS; rank++)
-        ((ls_rank_entry *)message->data)[rank].node = node_of(rank);
     return LS_DONE;
 }
 
@@ -90,78 +95,99 @@ static long heap_bytes(void)
     return (long)(heap.uordblks + heap.hblkhd);
 }
 
-/* Returns the most that the node's ranks held at one time. */
-static long set_up_node(void)
+static ls_location locate(const void *unused, int rank)
 {
-    static const ls_transport_calls calls = {post_send, post_receive, test};
-    memset(reductions, 0, sizeof reductions);
-    for (int i = 0; i < PER_NODE; i++) {
-        locals[i] = (local_rank){.base = {&calls, rank_at(OWN_NODE, i), RANKS, 0}};
-        locals[i].setup = ls_setup_start(&(ls_setup_arguments){.transport = &locals[i].base,
-                                                               .host = "node",
-                                                               .process = 1 + (uint64_t)i,
-                                                               .threads = 1,
-                                                               .with_contacts = true});
-    }
-    long peak = 0;
+    (void)unused;
+    /* The numbers of nodes need not be dense, or come in any order. */
+    return (ls_location){(uint64_t)rank, (uint64_t)node_of(rank) * UINT64_C(0x9e3779b97f4a7c15)};
+}
+
+static void poll_all(ls_outcome (*poll)(int local, void *context), void *context)
+{
     for (int done = 0; done < PER_NODE;) {
         done = 0;
         for (int i = 0; i < PER_NODE; i++) {
-            ls_outcome state = ls_setup_poll(locals[i].setup);
+            ls_outcome state = poll(i, context);
             assert_true(state >= LS_DONE);
             done += state == LS_DONE;
-            peak = heap_bytes() > peak ? heap_bytes() : peak;
         }
     }
-    for (int i = 0; i < PER_NODE; i++) {
-        ls_placement *placement = ls_setup_finish(locals[i].setup);
-        assert_int_equal(placement->shm_error, 0);
-        locals[i].group = ls_group_create(placement, RANKS, NULL, NULL);
-        ls_placement_release(placement);
-        assert_int_equal(locals[i].group->scale.nodes, NODES);
-        assert_int_equal(locals[i].group->locals.count, PER_NODE);
-        assert_int_equal(locals[i].group->local_index, i);
-        assert_int_equal(locals[i].group->leaders.list[NODES - 1], rank_at(NODES - 1, 0));
-    }
-    return peak;
 }
 
-/* What a communicator's first barrier makes. */
-static void open_barrier(uint64_t key, ls_team **teams)
+static ls_outcome poll_node(int local, void *setups)
 {
+    return ls_node_setup_poll(((ls_node_setup **)setups)[local]);
+}
+
+/* One rank may find that it cannot afford a region. */
+static void set_up_node(int error)
+{
+    static const ls_transport_calls calls = {post_send, post_receive, test};
+    ls_node_setup *setups[PER_NODE];
     for (int i = 0; i < PER_NODE; i++) {
-        ls_team_attributes attributes = {.transport = &locals[i].base,
-                                         .group = locals[i].group,
-                                         .options = LS_DEFAULT_OPTIONS,
-                                         .threads = 1,
-                                         .sequences = 2,
-                                         .first_split_sequence = 1};
-        ls_slot slot;
-        assert_true(ls_slot_take(&slot, &attributes, key, NULL, NULL));
-        assert_non_null(slot.head);
-        assert_non_null(teams[i] = ls_team_create(&attributes, &slot.level));
+        int rank = rank_at(OWN_NODE, i);
+        ls_group *group = ls_group_create(&(ls_map){rank, RANKS, locate, NULL, true}, NULL);
+        assert_int_equal(group->scale.nodes, NODES);
+        assert_int_equal(group->locals.count, PER_NODE);
+        assert_int_equal(group->local_index, i);
+        assert_int_equal(group->leaders.list[NODES - 1], rank_at(NODES - 1, 0));
+        locals[i] = (local_rank){.base = {&calls, rank, RANKS, 0}, .group = group};
+        setups[i] = ls_node_setup_start(&(ls_node_request){
+            &locals[i].base, &group->locals, (uint64_t)rank, 1, .error = i == 9 ? error : 0});
+    }
+    messages_between_nodes = 0;
+    poll_all(poll_node, setups);
+    assert_int_equal(messages_between_nodes, 0);
+    for (int i = 0; i < PER_NODE; i++) {
+        locals[i].group->node = ls_node_setup_finish(setups[i]);
+        assert_int_equal(locals[i].group->node->error, error);
     }
 }
 
-static void check_memory(void)
+static ls_outcome poll_barrier(int local, void *setups)
 {
-    static ls_team *teams[2][PER_NODE];
-    long before = heap_bytes(), peak = set_up_node() - before;
-    open_barrier(1, teams[0]);
+    return ls_setup_poll((ls_setup *)setups + local);
+}
+
+/* This is a communicator's first barrier. Only the leader talks to other nodes, once per round. */
+static void open_barrier(uint64_t key, ls_setup *setups, int error)
+{
+    for (int i = 0; i < PER_NODE; i++)
+        setups[i] = (ls_setup){.key = key,
+                               .attributes = {.transport = &locals[i].base,
+                                              .group = locals[i].group,
+                                              .options = LS_DEFAULT_OPTIONS,
+                                              .threads = 1,
+                                              .sequences = 2,
+                                              .first_split_sequence = 1}};
+    messages_between_nodes = 0;
+    poll_all(poll_barrier, setups);
+    assert_int_equal(messages_between_nodes, ls_ceil_log(NODES, 2));
+    for (int i = 0; i < PER_NODE; i++) {
+        assert_int_equal(setups[i].stage, LS_SETUP_AGREED);
+        assert_int_equal(setups[i].team->levels.plan.shm, !error);
+    }
+}
+
+static void check_memory(int error)
+{
+    static ls_setup barriers[2][PER_NODE];
+    long before = heap_bytes();
+    set_up_node(error);
+    open_barrier(1, barriers[0], error);
     long kept = heap_bytes() - before;
-    open_barrier(2, teams[1]);
+    open_barrier(3, barriers[1], error);
     long duplicate = heap_bytes() - before - kept;
-    struct stat region;
-    assert_int_equal(fstat(locals[0].group->placement->region.descriptor, &region), 0);
-    printf("%s: per rank %ld bytes at the peak, %ld kept, %ld for a duplicate; per node %ld\n",
-           dealt_in_turn ? "ranks dealt in turn" : "ranks in blocks", peak / PER_NODE,
+    struct stat region = {0};
+    assert_true(error || fstat(locals[0].group->node->region.descriptor, &region) == 0);
+    printf("%s%s: per rank %ld bytes, and %ld for a duplicate; per node %ld\n",
+           dealt_in_turn ? "ranks dealt in turn" : "ranks in blocks", error ? ", no region" : "",
            kept / PER_NODE, duplicate / PER_NODE, (long)region.st_size);
-    assert_true(peak / PER_NODE <= 64000 && kept / PER_NODE <= 64000);
-    assert_true(duplicate / PER_NODE <= 2000);
-    assert_true(region.st_size <= 8000000);
+    assert_true(kept / PER_NODE <= 32000 && duplicate / PER_NODE <= 4000);
+    assert_true(region.st_size <= 1000000);
     for (int i = 0; i < PER_NODE; i++) {
-        ls_team_destroy(teams[0][i]);
-        ls_team_destroy(teams[1][i]);
+        ls_setup_reset(&barriers[0][i]);
+        ls_setup_reset(&barriers[1][i]);
         ls_group_release(locals[i].group);
     }
 }
@@ -172,9 +198,10 @@ TEST(memory_stays_small_whichever_way_ranks_are_mapped)
     getrlimit(RLIMIT_NOFILE, &descriptors);
     descriptors.rlim_cur = descriptors.rlim_max;
     setrlimit(RLIMIT_NOFILE, &descriptors);
-    check_memory();
+    check_memory(0);
     dealt_in_turn = true;
-    check_memory();
+    check_memory(0);
+    check_memory(EFBIG);
 }
 
 int main(void)

@@ -44,7 +44,7 @@ typedef struct {
     ls_node_memory memories[MOST_RANKS]; /* by node */
     ls_group groups[MOST_RANKS];
     int locals[MOST_RANKS][MOST_RANKS];
-    ls_placement placement;
+    ls_node node;
     int notes[2][MOST_RANKS * MOST_THREADS]; /* plain, so that only the barrier orders them */
     atomic_int announced[MOST_RANKS * MOST_THREADS];
 } cluster;
@@ -56,7 +56,7 @@ static void form_team(cluster *all, int rank)
     static int leaders[MOST_RANKS] = {0, 1, 2, 3, 4, 5, 6, 7, 8};
     ls_group *group = &all->groups[rank];
     *group = (ls_group){
-        .placement = &all->placement,
+        .node = &all->node,
         .scale = {all->ranks, all->nodes, (all->ranks - 1) / all->nodes + 1, true, false},
         .leaders = {leaders, all->nodes},
         .locals.list = all->locals[rank],

@@ -14,7 +14,9 @@ enable_language(CXX)
 set(product counter_tree.c flags.c level.c region.c shm_barrier.c wakeup.c topology/cache_line.c
     topology/shape.c)
 list(TRANSFORM product PREPEND "${PROJECT_SOURCE_DIR}/shm_layer/")
-add_library(model_checked OBJECT EXCLUDE_FROM_ALL ${product} barrier_scenarios.c slot_scenarios.c)
+add_library(model_checked OBJECT EXCLUDE_FROM_ALL ${product} agreement_scenarios.c
+            barrier_scenarios.c slot_scenarios.c "${PROJECT_SOURCE_DIR}/hybrid/setup/agreement.c"
+            "${PROJECT_SOURCE_DIR}/hybrid/setup/exchange.c")
 # Unoptimized, so that every access in the source reaches the checker.
 target_compile_options(model_checked PRIVATE -O0 -U_FORTIFY_SOURCE -fsanitize=thread
                        -ffunction-sections -include "${CMAKE_CURRENT_SOURCE_DIR}/atomics.h")
@@ -31,18 +33,8 @@ set_target_properties(check_orderings PROPERTIES CXX_STANDARD 11)
 target_link_libraries(check_orderings PRIVATE model_checked ls_schedule)
 # Dropping unused functions spares linking all that they call.
 target_link_options(check_orderings PRIVATE
-                    LINKER:--gc-sections,--wrap=memset,--wrap=memcpy,--wrap=syscall)
-
-if(LOCKSTEP_HAS_MPI)
-    target_sources(model_checked PRIVATE agreement_scenarios.c
-                   "${PROJECT_SOURCE_DIR}/coll_barrier/common/agreement.c"
-                   "${PROJECT_SOURCE_DIR}/hybrid/setup/exchange.c")
-    target_include_directories(model_checked SYSTEM PRIVATE ${MPI_C_INCLUDE_DIRS})
-    target_compile_definitions(check_orderings PRIVATE WITH_AGREEMENT)
-    target_link_options(check_orderings PRIVATE LINKER:--wrap=ls_exchange_poll)
-else()
-    message(NOTICE "Lockstep: the check of memory orderings leaves out the agreement; it needs MPI.")
-endif()
+                    LINKER:--gc-sections,--wrap=memset,--wrap=memcpy,--wrap=syscall
+                    LINKER:--wrap=ls_exchange_poll)
 
 # Built on demand, so that other builds do not wait for Relacy's templates.
 add_test(NAME model.build_orderings

@@ -1,20 +1,21 @@
 /* A node's ranks agree in the head of a slot, twice, so that the second time may reuse it. The
  * agreement is also a barrier, so each rank writes plain memory between joining and arriving. */
-#include "coll_barrier/common/agreement.h"
+#include "hybrid/setup/agreement.h"
 #include "shm_layer/region.h"
 #include "tests/model/c11/scenarios.h"
 
-enum { RANKS = 3, ROUNDS = 2, LOWEST_LOCAL_RANK = 10, REMOTE_RANK = 5 };
+enum { RANKS = 3, ROUNDS = 2, REMOTE_ERROR = 5 };
 
 static ls_region region;
 static int nodes;
 
-ls_outcome exchange_with_other_node(ls_exchange *exchange) __asm__("__wrap_ls_exchange_poll");
+ls_outcome exchange_with_other_node(void *subject) __asm__("__wrap_ls_exchange_poll");
 
 /* The linker puts this in place of the leaders' messages. */
-ls_outcome exchange_with_other_node(ls_exchange *exchange)
+ls_outcome exchange_with_other_node(void *subject)
 {
-    cb_proposal remote = {.invalid_rank = REMOTE_RANK};
+    ls_exchange *exchange = subject;
+    ls_proposal remote = {.most.shm_error = REMOTE_ERROR};
     exchange->combine(exchange->data, &remote, exchange->bytes);
     return LS_DONE;
 }
@@ -34,19 +35,17 @@ static void tear_down(void)
 static void agree(int self)
 {
     ls_group group = {.leaders.count = nodes, .locals.count = RANKS, .local_index = self};
-    cb_agreement agreement = {
-        .proposal = {.invalid_rank = LOWEST_LOCAL_RANK + self, .identity.serial = self},
-        .group = &group};
-    ls_slot_request request = {1, RANKS, RANKS * sizeof(int), cb_agreement_join, &agreement};
+    ls_agreement agreement = {.proposal = {.most.note = {(uint32_t)self}}, .group = &group};
+    ls_slot_request request = {1, RANKS, RANKS * sizeof(int), ls_agreement_join, &agreement};
     void *slot;
     REQUIRE(ls_region_join(&region, &request, &slot) == 0);
     int *written = ls_slot_body(slot);
     written[self] = 1;
-    cb_agreement_arrive(&agreement);
-    while (cb_agreement_poll(&agreement) != LS_DONE)
+    ls_agreement_arrive(&agreement);
+    while (ls_agreement_poll(&agreement) != LS_DONE)
         checker_yield();
-    REQUIRE(agreement.proposal.invalid_rank == (nodes == 1 ? LOWEST_LOCAL_RANK : REMOTE_RANK));
-    REQUIRE(agreement.proposal.identity.serial == RANKS - 1);
+    REQUIRE(agreement.proposal.most.shm_error == (nodes == 1 ? 0 : REMOTE_ERROR));
+    REQUIRE(agreement.proposal.most.note[0] == RANKS - 1);
     for (int peer = 0; peer < RANKS; peer++)
         REQUIRE(written[peer] == 1);
     ls_region_leave(&region, slot);

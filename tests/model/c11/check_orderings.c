@@ -169,9 +169,7 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     add_scenarios(barrier_scenarios);
     add_scenarios(slot_scenarios);
-#ifdef WITH_AGREEMENT
     add_scenarios(agreement_scenarios);
-#endif
     site_count = sites_list(sites, MOST_SITES);
     puts("The checker's own model:");
     if (!litmus_tests_pass())

@@ -3,7 +3,7 @@
 #include "coll_barrier/common/missing_text.h"
 #include "coll_barrier/parameters/say.h"
 #include "diagnosis/timeout/election.h"
-#include "diagnosis/timeout/thread.h"
+#include "shm_layer/thread.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,6 @@
 #ifndef LS_THREAD_H
 #define LS_THREAD_H
 
-#include "shm_layer/clock.h"
-
 #include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -19,12 +17,6 @@ static inline bool ls_start_thread(pthread_t *thread, void *(*run)(void *), void
     if (started && !thread)
         pthread_detach(detached);
     return started;
-}
-
-static inline void ls_sleep_for(int64_t nanoseconds)
-{
-    struct timespec length = ls_timespec(nanoseconds);
-    nanosleep(&length, NULL);
 }
 
 #endif

@@ -1,29 +1,14 @@
-#include "coll_barrier/common/placement.h"
+#include "coll_barrier/common/job_node.h"
 
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/parameters/say.h"
 #include "shm_layer/clock.h"
 
-#include <limits.h>
-#include <unistd.h>
-
 #define TIME_TO_SET_UP (20 * LS_SECOND)
-
-ls_setup *cb_start_setup(ls_transport *transport, bool for_one_barrier)
-{
-    char host[HOST_NAME_MAX + 1] = "";
-    gethostname(host, sizeof host - 1);
-    return ls_setup_start(&(ls_setup_arguments){.transport = transport,
-                                                .host = host,
-                                                .process = cb_front_process(),
-                                                .threads = 1,
-                                                .with_contacts = true,
-                                                .for_one_barrier = for_one_barrier});
-}
 
 static ls_outcome poll_setup(void *setup)
 {
-    return ls_setup_poll(setup);
+    return ls_node_setup_poll(setup);
 }
 
 static bool say_if_slow(void *said, int64_t waited)
@@ -37,17 +22,21 @@ static bool say_if_slow(void *said, int64_t waited)
     return true;
 }
 
-ls_placement *cb_learn_placement(ls_transport *transport, bool known_alike)
+ls_node *cb_make_job_node(ls_transport *transport, const ls_peers *locals, bool known_alike)
 {
-    ls_setup *setup = cb_start_setup(transport, false);
+    ls_node_setup *setup = ls_node_setup_start(
+        &(ls_node_request){.transport = transport,
+                           .locals = locals,
+                           .process = cb_front_world_process(cb_front_world_rank()),
+                           .threads = 1});
     /* Nobody knows yet whether cores are short, and a yield costs little if they are not. */
     ls_waiter waiter = {.mode = LS_WAIT_YIELD,
                         .callbacks = {cb_front_progress, say_if_slow, &known_alike}};
     if (setup)
         ls_wait(&waiter, (ls_condition){.poll = poll_setup, .subject = setup});
-    ls_placement *placement = setup ? ls_setup_finish(setup) : NULL;
-    if (!placement)
-        cb_stop(true, "cannot learn where the ranks are: %s",
+    ls_node *node = setup ? ls_node_setup_finish(setup) : NULL;
+    if (!node)
+        cb_stop(true, "cannot set up the node's shared memory: %s",
                 transport->error ? "a message failed" : "out of memory");
-    return placement;
+    return node;
 }

@@ -3,7 +3,7 @@
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/parameters/parameters.h"
 #include "coll_barrier/parameters/switches.h"
-#include "diagnosis/timeout/thread.h"
+#include "shm_layer/thread.h"
 
 #include <signal.h>
 

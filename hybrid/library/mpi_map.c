@@ -1,0 +1,91 @@
+#include "hybrid/library/mpi_map.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The leader is the lowest rank of the caller's node. */
+static int find_leader(MPI_Comm comm, int *leader)
+{
+    MPI_Comm node;
+    int error = PMPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    if (error)
+        return error;
+    MPI_Group locals, all;
+    PMPI_Comm_group(node, &locals);
+    PMPI_Comm_group(comm, &all);
+    PMPI_Group_translate_ranks(locals, 1, &(int){0}, all, leader);
+    PMPI_Group_free(&locals);
+    PMPI_Group_free(&all);
+    return PMPI_Comm_free(&node);
+}
+
+/* Replaces each entry's leader by its node's number. A leader comes before its followers. */
+static void number_nodes(ls_mpi_map *map)
+{
+    for (int rank = 0; rank < map->size; rank++) {
+        int leader = map->entries[rank].node;
+        map->entries[rank].node = leader == rank ? map->nodes++ : map->entries[leader].node;
+    }
+}
+
+/* Only the leaders send the part that their node has in common, so that the table stays small. */
+static int gather_contacts(ls_mpi_map *map, MPI_Comm comm, int own_rank, const ls_contact *own)
+{
+    const int host_bytes = sizeof own->host;
+    map->processes = malloc((size_t)map->size * sizeof own->process);
+    map->hosts = calloc((size_t)map->nodes + 1, sizeof own->host);
+    int *counts = calloc(2 * (size_t)map->size, sizeof *counts);
+    int error = map->processes && map->hosts && counts ? MPI_SUCCESS : MPI_ERR_NO_MEM;
+    for (int rank = 0, nodes = 0; !error && rank < map->size; rank++) {
+        if (map->entries[rank].node < nodes)
+            continue;
+        counts[rank] = host_bytes;
+        counts[map->size + rank] = host_bytes * nodes++;
+    }
+    if (!error)
+        error = PMPI_Allgather(own->process, sizeof own->process, MPI_BYTE, map->processes,
+                               sizeof own->process, MPI_BYTE, comm);
+    if (!error && map->nodes == 1)
+        memcpy(map->hosts, own->host, sizeof own->host);
+    else if (!error)
+        error = PMPI_Allgatherv(own->host, counts[own_rank], MPI_BYTE, map->hosts, counts,
+                                counts + map->size, MPI_BYTE, comm);
+    free(counts);
+    return error;
+}
+
+int ls_mpi_map_gather(ls_mpi_map *map, MPI_Comm comm, int process, const ls_contact *contact)
+{
+    int rank, leader = 0;
+    *map = (ls_mpi_map){0};
+    PMPI_Comm_rank(comm, &rank);
+    PMPI_Comm_size(comm, &map->size);
+    int error = find_leader(comm, &leader);
+    struct ls_mpi_map_entry own = {process, leader};
+    if (!error && !(map->entries = calloc((size_t)map->size, sizeof own)))
+        error = MPI_ERR_NO_MEM;
+    if (!error)
+        error =
+            PMPI_Allgather(&own, sizeof own, MPI_BYTE, map->entries, sizeof own, MPI_BYTE, comm);
+    if (error)
+        return error;
+    number_nodes(map);
+    return contact ? gather_contacts(map, comm, rank, contact) : MPI_SUCCESS;
+}
+
+void ls_mpi_map_free(ls_mpi_map *map)
+{
+    free(map->entries);
+    free(map->processes);
+    free(map->hosts);
+    *map = (ls_mpi_map){0};
+}
+
+bool ls_mpi_map_contact(const ls_mpi_map *map, int rank, ls_contact *contact)
+{
+    if (!map->processes)
+        return false;
+    memcpy(contact->process, map->processes[rank], sizeof contact->process);
+    memcpy(contact->host, map->hosts[map->entries[rank].node], sizeof contact->host);
+    return true;
+}
