@@ -23,21 +23,22 @@ static bool launcher_is_another_mpis(void)
 
 /* Loading the component loads the installed Open MPI. A child process does it, because a library's
  * constructor may crash, or change what the program would inherit: variables, signals, affinity.
- * The answer comes by a pipe, since there is no exit status where SIGCHLD is ignored. */
+ * The answer comes by a pipe, since there is no exit status where SIGCHLD is ignored.
+ * A rank that cannot ask takes the usual answer, since all ranks must take one route. */
 static bool component_fits(const char *component)
 {
     int answer[2];
     if (pipe(answer) != 0)
-        return false;
+        return true;
     pid_t child = fork();
     if (child == 0) {
-        void *library = dlopen(component, RTLD_NOW | RTLD_GLOBAL);
+        void *library = dlopen(component, RTLD_LAZY | RTLD_GLOBAL);
         bool (*fits)(void) =
             library ? (bool (*)(void))dlsym(library, "lockstep_component_fits") : NULL;
         _exit(fits && fits() && write(answer[1], "", 1) == 1 ? EXIT_SUCCESS : EXIT_FAILURE);
     }
     close(answer[1]);
-    bool fits = read(answer[0], &(char){0}, 1) == 1;
+    bool fits = child < 0 || read(answer[0], &(char){0}, 1) == 1;
     close(answer[0]);
     if (child > 0)
         waitpid(child, NULL, 0);
