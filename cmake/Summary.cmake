@@ -48,10 +48,10 @@ macro(summarize_mpi_parts)
     part("the library's barriers among ranks" "" "" TRUE)
     optional_part(LOCKSTEP_WITH_DIAGNOSIS "timeouts and reports" "" "" TRUE)
     if(TARGET ls_diagnosis)
-        optional_part(LOCKSTEP_WITH_LIBDW "stacks with files and lines"
-            "libdw was not found with its headers"
+        optional_part(LOCKSTEP_WITH_LIBDW "the stack reader, which says where a rank is"
+            "it needs libdw with its headers, on x86-64, AArch64 or POWER"
             "Install them (Debian: libdw-dev, RHEL: elfutils-devel), or set CMAKE_PREFIX_PATH"
-            LIBDW_INCLUDE_DIR)
+            TARGET lockstep-stacks)
     endif()
     part("the topology tree, which groups a node's ranks by cache and package"
          "${LOCKSTEP_WHY_NO_HWLOC}"
