@@ -1,6 +1,3 @@
-if(NOT DEFINED LOCKSTEP_WITH_DIAGNOSIS)
-    add_compile_definitions(LOCKSTEP_HAS_DIAGNOSIS=1)
-endif()
 add_executable(lockstep-exec lockstep_exec.c component_path.c flags.c installation.c monitor.c
                preload_list.c refusal.c route.c)
 target_link_libraries(lockstep-exec PRIVATE cb_parameters ${CMAKE_DL_LIBS})
