@@ -22,7 +22,7 @@ typedef struct {
     int count;
     int capacity;
     int arrival_rounds; /* after this many, participant 0 knows that everyone has arrived */
-    bool out_of_memory; /* sticky, so that builders need no error handling */
+    bool out_of_memory; /* once set it stays, so that builders need no error handling */
 } ls_schedule;
 
 void ls_schedule_add(ls_schedule *schedule, ls_action action, int peer, int round);

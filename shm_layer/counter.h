@@ -36,7 +36,7 @@ static inline bool ls_counter_arrive(const ls_counter *counter, ls_episode episo
 
 static inline bool ls_counter_complete(const ls_counter *counter, ls_episode episode)
 {
-    /* Acquire: pairs with every addition of the episode. */
+    /* Acquire order pairs with every addition of the episode. */
     uint32_t value = atomic_load_explicit(counter->word, memory_order_acquire);
     return (value & LS_SENSE_BIT) == ls_counter_sense(episode);
 }

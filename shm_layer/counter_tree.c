@@ -51,7 +51,8 @@ void ls_counter_tree_format(void *memory, const ls_shape *shape)
     }
 }
 
-/* Call after writing one of the counter's flags. */
+/* Says whether all the counter's children have reached the episode. Call it after writing one of
+ * their flags. */
 static bool filled(const ls_counter_tree *tree, int counter, ls_episode episode)
 {
     /* Of two siblings that write and then read, at least one must see the other. Release and

@@ -27,13 +27,15 @@ ls_counter_tree ls_counter_tree_open(void *memory, const ls_shape *shape, int se
 
 ls_word *ls_counter_tree_flags(const ls_counter_tree *tree, int counter);
 
-/* Polled by those whose arrival ended at this counter, when the release is relayed. */
+/* A relayed release is written to this word, which those whose arrival ended at the counter poll.
+ */
 ls_word *ls_counter_tree_release(const ls_counter_tree *tree, int counter);
 
 /* Announces the episode and carries it as far as the root's flags. */
 void ls_counter_tree_arrive(ls_counter_tree *tree, ls_episode episode);
 
-/* Right after arriving: true for the last arriver, and maybe for one that tied with it. */
+/* Call this right after arriving. It returns true for the last arriver, and maybe for one that tied
+ * with it. */
 bool ls_counter_tree_arrived_last(const ls_counter_tree *tree, ls_episode episode);
 
 /* Wakes the counters that our arrival passed through, from the top down. */

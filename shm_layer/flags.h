@@ -21,7 +21,7 @@ typedef struct {
 size_t ls_flags_bytes(int participants);
 void ls_flags_format(void *memory, int participants);
 
-/* Takes over the schedule. */
+/* The result owns the schedule. */
 ls_flags ls_flags_open(void *memory, int self, int participants, ls_schedule schedule);
 
 /* Makes the episode's moves up to the first await that is not met. Returns true at the end of

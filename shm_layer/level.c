@@ -69,7 +69,7 @@ void ls_level_format(void *memory, const ls_level_layout *layout)
     }
 }
 
-/* Relaxed throughout: a stale answer costs a little time, never correctness. */
+/* Relaxed order is enough here: a stale answer costs a little time, never correctness. */
 ls_cpu_sharing ls_level_cpu_sharing(const ls_level *level, int self, int sequence,
                                     ls_episode episode)
 {

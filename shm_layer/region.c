@@ -57,7 +57,7 @@ static block *block_at(const ls_region *region, place at)
 
 static void lock(header *shared)
 {
-    /* Acquire: see what the last holder wrote, and what it had seen. */
+    /* Acquire order shows us what the last holder wrote, and what it had seen. */
     for (unsigned spins = 1; atomic_exchange_explicit(&shared->lock, 1, memory_order_acquire);)
         while (atomic_load_explicit(&shared->lock, memory_order_relaxed))
             if (spins++ % SPINS_PER_YIELD)
@@ -267,8 +267,8 @@ void ls_region_leave(ls_region *region, void *slot)
 {
     block *leaving = (block *)slot - 1;
     int members = leaving->members; /* once we have left, the slot may be another's */
-    /* Release: our last look at the slot comes before its reuse. Acquire: the last to leave hands
-     * that on through the lock. */
+    /* Release order puts our last look at the slot before its reuse. With acquire order, the last
+     * to leave hands that on through the lock. */
     if (atomic_fetch_add_explicit(&leaving->left, 1, memory_order_acq_rel) + 1 < members)
         return;
     header *shared = header_of(region);

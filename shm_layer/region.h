@@ -41,7 +41,8 @@ typedef struct {
     uint64_t key; /* may be used again once all the members have joined */
     int members;
     size_t body_bytes; /* the first to join decides */
-    /* Optional. Runs while nobody else can join. The first finds the slot zeroed. */
+    /* This function, if given, runs while nobody else can join. The first to join finds the slot
+     * zeroed. */
     void (*on_joining)(void *slot, bool first, void *context);
     void *context;
 } ls_slot_request;

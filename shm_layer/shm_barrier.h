@@ -35,7 +35,7 @@ typedef struct {
     };
 } ls_shm_barrier;
 
-/* Takes over the schedule, which only the flags protocol runs. */
+/* The barrier owns the schedule from now on. Only the flags protocol runs it. */
 void ls_shm_barrier_open(ls_shm_barrier *barrier, const ls_level *level, int sequence, int self,
                          ls_shm_style style, ls_schedule schedule);
 void ls_shm_barrier_close(ls_shm_barrier *barrier);
@@ -51,7 +51,8 @@ static inline bool ls_shm_barrier_may_have_sleepers(const ls_shm_barrier *barrie
 bool ls_shm_barrier_arrive_in_full(ls_shm_barrier *barrier, ls_episode episode, bool tell_if_last);
 void ls_shm_barrier_notify_if_last(const ls_shm_barrier *barrier, ls_episode episode);
 
-/* Never blocks. Only the counter tree allows a further arrival before this one has passed. */
+/* Arriving never blocks. Only the counter tree allows a further arrival before this one has passed.
+ */
 static inline void ls_shm_barrier_arrive(ls_shm_barrier *barrier, ls_episode episode)
 {
     if (!barrier->one_line) {
@@ -66,7 +67,7 @@ static inline void ls_shm_barrier_arrive(ls_shm_barrier *barrier, ls_episode epi
 
 ls_outcome ls_shm_barrier_poll_in_full(ls_shm_barrier *barrier, ls_episode episode);
 
-/* Done when the participant may go on: for a leader, to the level above. */
+/* Returns LS_DONE when the participant may go on, which for a leader means to the level above. */
 static inline ls_outcome ls_shm_barrier_poll(ls_shm_barrier *barrier, ls_episode episode)
 {
     if (!barrier->one_line)
@@ -74,7 +75,7 @@ static inline ls_outcome ls_shm_barrier_poll(ls_shm_barrier *barrier, ls_episode
     return ls_counter_tree_complete(&barrier->tree, episode) ? LS_DONE : LS_AWAITS_ARRIVAL;
 }
 
-/* For the leader, back from the level above. */
+/* The leader calls this when it is back from the level above, to let the others go. */
 void ls_shm_barrier_release(ls_shm_barrier *barrier, ls_episode episode);
 
 #endif

@@ -22,7 +22,8 @@ uint32_t ls_wakeup_prepare(ls_wakeup *wakeup)
 {
     uint32_t ticket = atomic_load(&wakeup->count);
     atomic_store(&wakeup->has_sleepers, 1);
-    /* Keeps the caller's next poll behind the mark; pairs with ls_wakeup_notify_fenced. */
+    /* The fence keeps the caller's next poll behind the mark. It pairs with the one in
+     * ls_wakeup_notify_fenced. */
     atomic_thread_fence(memory_order_seq_cst);
     return ticket;
 }

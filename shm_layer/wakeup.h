@@ -9,7 +9,8 @@ typedef struct {
     ls_word count;
 } ls_wakeup;
 
-/* Two, so that the followers sleep on while their leader gathers. */
+/* A level has two wake-ups, so that the followers sleep on while their leader gathers the arrivals.
+ */
 typedef struct {
     ls_wakeup arrival; /* on the fast path, so notified without a fence */
     ls_wakeup release;
@@ -27,7 +28,8 @@ static inline void ls_wakeup_notify(ls_wakeup *wakeup)
 
 static inline void ls_wakeup_notify_fenced(ls_wakeup *wakeup)
 {
-    /* With the fence in ls_wakeup_prepare: either the sleeper sees the write or we see it. */
+    /* This fence and the one in ls_wakeup_prepare ensure that either the sleeper sees our write or
+     * we see its mark. */
     atomic_thread_fence(memory_order_seq_cst);
     ls_wakeup_notify(wakeup);
 }

@@ -10,8 +10,6 @@ enum { EPISODES_PER_PROGRESS = 256 };
 /* All ranks have just left a barrier, so those that changed their keys too are close behind. */
 #define TIME_TO_CHANGE_KEYS (10 * LS_SECOND)
 
-/* ---- Steady running ---- */
-
 static inline ls_outcome poll_sequence(void *sequence)
 {
     return ls_sequence_poll(sequence);
@@ -30,6 +28,7 @@ __attribute__((noinline)) static ls_outcome finish_flush(ls_waiter *waiter, ls_f
     return state;
 }
 
+/* This is all that a call does once the barrier runs steadily. */
 static inline ls_outcome pass_levels(ls_member *member, ls_flush *flush)
 {
     ls_sequence *sequence = &member->sequences[CB_SEQUENCE_BLOCKING];
@@ -44,8 +43,6 @@ static inline ls_outcome pass_levels(ls_member *member, ls_flush *flush)
     return state != LS_DONE || ls_flush_is_idle(flush) ? state
                                                        : finish_flush(&member->waiter, flush);
 }
-
-/* ---- The first call, and calls after nonblocking ones or after a change of keys ---- */
 
 static bool watch(void *context, int64_t waited)
 {
@@ -138,6 +135,8 @@ static ls_outcome follow_changed_keys(cb_comm *comm, int64_t *waited)
     return state;
 }
 
+/* The first call takes this path, and so does one that follows a nonblocking call or a change of
+ * keys. */
 __attribute__((noinline)) static int take_long_path(cb_comm *comm)
 {
     cb_barrier *barrier = &comm->barrier;
@@ -155,8 +154,6 @@ __attribute__((noinline)) static int take_long_path(cb_comm *comm)
         comm->ready = agreed_member(comm);
     return cb_barrier_error(barrier, ls_observe_left(&barrier->observed, call, state, waited));
 }
-
-/* ---- The choice between the two ---- */
 
 __attribute__((noinline)) static ls_outcome pass_observed(cb_comm *comm, ls_call call)
 {

@@ -1,4 +1,5 @@
-/* What Open MPI's calls lead to, in mca_parameters.c, module.c and request.c. */
+/* These are the functions that Open MPI's calls lead to. They are in mca_parameters.c, module.c and
+ * request.c. */
 #ifndef CB_OPERATIONS_H
 #define CB_OPERATIONS_H
 

@@ -108,7 +108,8 @@ static ls_outcome poll_agreement(void *barrier)
     return cb_barrier_set_up(barrier);
 }
 
-/* Only a rank with a bad key waits, so that it can fail here. The others fail at their start. */
+/* Only a rank with a bad key waits for the agreement, so that it can fail here. The others fail
+ * when their first start completes. */
 static int join(cb_barrier *barrier)
 {
     if (!barrier->options.invalid)
@@ -118,7 +119,7 @@ static int join(cb_barrier *barrier)
     return MPI_ERR_INFO_VALUE;
 }
 
-/* Like stock's, it draws its tags, and neither waits nor drives progress. */
+/* Like stock's MPI_Barrier_init, this draws tags, and neither waits nor drives progress. */
 int cb_barrier_init(ompi_communicator_t *comm, struct ompi_info_t *info, ompi_request_t **result,
                     mca_coll_base_module_t *base)
 {

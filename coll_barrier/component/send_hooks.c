@@ -62,7 +62,8 @@ static int start(size_t starts, ompi_request_t **requests)
     return wrapped_start(starts, requests);
 }
 
-/* MPI_Start goes through the request, not the PML. Requests are recycled with our function in. */
+/* MPI_Start calls the request's own function, not the PML's, so we replace that. A recycled request
+ * may have ours already. */
 static int persistent_send(const void *data, size_t items, ompi_datatype_t *type, int rank, int tag,
                            mca_pml_base_send_mode_t mode, ompi_communicator_t *comm,
                            ompi_request_t **request)

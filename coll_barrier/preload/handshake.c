@@ -10,7 +10,8 @@
 #include "hybrid/setup/agreement.h"
 #include "shm_layer/wait/running_time.h"
 
-/* All ranks have just left a call that synchronizes. A large job's connections take longer. */
+/* All ranks have just left MPI_Init, which synchronizes, so a long wait means a rank without the
+ * layer. A large job's connections take longer. */
 #define TIME_TO_WARN (8 * LS_SECOND)
 #define TIME_TO_GIVE_UP (25 * LS_SECOND)
 #define TIME_PER_RANK (10 * LS_MILLISECOND)
@@ -22,7 +23,8 @@ typedef struct {
     bool warned;
 } handshake;
 
-/* Any mixture has a rank with the layer that waits in the first round for one without. */
+/* In any mixed job, some rank with the layer waits in the first round for one without it. That rank
+ * speaks. */
 static bool watch(void *context, int64_t unused)
 {
     (void)unused;

@@ -20,7 +20,7 @@
 #pragma weak PMPI_Group_from_session_pset
 #endif
 
-/* The world and each session count as one user. */
+/* The layer's users are MPI_COMM_WORLD and each session. It ends with the last of them. */
 static pthread_mutex_t users_lock = PTHREAD_MUTEX_INITIALIZER;
 static int users;
 

@@ -9,7 +9,8 @@
 /* Samples come often until the drift is known. */
 #define SHORTEST_INTERVAL (4 * LS_MILLISECOND)
 #define LONGEST_INTERVAL (256 * LS_MILLISECOND)
-/* Of a quartz clock. Samples that are too close or too rough to show as much count for little. */
+/* This is how fast two quartz clocks usually drift apart. The fit discounts a drift that its
+ * samples are too close together or too rough to show. */
 #define USUAL_DRIFT 100e-6
 
 ls_clock_sample ls_clock_sample_of(int64_t sent, int64_t theirs, int64_t received)
@@ -45,7 +46,8 @@ static int64_t offset_at(const ls_clock_match *match, int64_t ours)
     return match->offset + (int64_t)(match->drift * (double)(ours - match->samples[0].at));
 }
 
-/* Relative to the newest sample, because a double cannot hold years in nanoseconds. */
+/* The fit works relative to the newest sample, because a double cannot hold years in nanoseconds.
+ */
 static void fit(ls_clock_match *match)
 {
     const ls_clock_sample *newest = &match->samples[0];

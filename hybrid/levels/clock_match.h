@@ -15,7 +15,8 @@ typedef struct {
 /* They read `theirs` between our `sent` and `received`. */
 ls_clock_sample ls_clock_sample_of(int64_t sent, int64_t theirs, int64_t received);
 
-/* Of the trips in a burst that were nearly the fastest. Any one of them has more noise. */
+/* Averages those trips of a burst that were nearly the fastest, since any one of them has more
+ * noise. */
 ls_clock_sample ls_clock_sample_average(const ls_clock_sample *trips, int count);
 
 enum { LS_CLOCK_SAMPLES = 8 };

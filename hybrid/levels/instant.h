@@ -11,7 +11,8 @@
 #include "schedule/peers.h"
 #include "shm_layer/topology/shape.h"
 
-/* The first ones may have to wait for the parent, or for a connection. */
+/* A clock is matched by this many round trips. The first ones may have to wait for the parent, or
+ * for a connection. */
 enum { LS_ROUND_TRIPS = 32 };
 
 typedef struct {
@@ -51,14 +52,15 @@ typedef struct {
     int64_t instant; /* the result, on our clock */
 } ls_instant;
 
-/* Local. The locals are the ranks of our node. Without a transport, we are alone. */
+/* Opening takes no message. The locals are the ranks of our node. Without a transport, this rank is
+ * alone. */
 void ls_instant_open(ls_instant *agreement, ls_transport *transport, const ls_peers *locals,
                      const ls_peers *leaders);
 
-/* Lateness is this rank's at the previous instant, as ls_margin_next means it. */
+/* The lateness is this rank's at the previous instant, as ls_margin_next defines it. */
 void ls_instant_start(ls_instant *agreement, int64_t lateness);
 
-/* Never blocks. Once it is done, no request is pending. */
+/* Polling never blocks. Once it is done, no request is pending. */
 ls_outcome ls_instant_poll(ls_instant *agreement);
 
 #endif

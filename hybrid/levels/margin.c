@@ -2,7 +2,7 @@
 
 #include <stdbool.h>
 
-/* The least until there is history enough. */
+/* The margin is at least this until there is enough history. */
 #define FIRST_MARGIN (200 * LS_MICROSECOND)
 
 enum { ENOUGH_HISTORY = 8, MOST_MEDIANS = 8 };

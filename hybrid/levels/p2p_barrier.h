@@ -20,7 +20,7 @@ bool ls_p2p_barrier_open(ls_p2p_barrier *p2p, ls_transport *transport, const ls_
                          int channel);
 void ls_p2p_barrier_close(ls_p2p_barrier *p2p);
 
-/* Starts the episode or goes on with it. */
+/* Starts the episode or goes on with it. It is done once our own signals have gone out too. */
 ls_outcome ls_p2p_barrier_poll(ls_p2p_barrier *p2p, ls_episode episode);
 
 #endif

@@ -9,7 +9,7 @@
 
 typedef enum {
     LS_STEP_THREADS = 1,
-    LS_STEP_ENTER_NODE, /* for a rank whose last thread cannot do so on arriving */
+    LS_STEP_ENTER_NODE, /* thread 0 enters the node's barrier, where the last thread cannot */
     LS_STEP_NODE,
     LS_STEP_MESSAGES,
     LS_STEP_KINDS = LS_STEP_MESSAGES

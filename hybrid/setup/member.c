@@ -84,7 +84,8 @@ static bool open_threads(const context *at, ls_sequence *sequence, int index, st
 static bool open_node(const context *at, ls_sequence *sequence, int index, stacking kind)
 {
     ls_membership in = {&at->levels->node, at->group->local_index};
-    /* The whole node must decide alike, so the launcher's hint, which is per rank, has no say. */
+    /* All ranks of the node must decide alike whether to relay. So the launcher's hint, which can
+     * differ by rank, has no say. */
     bool relays = index == 0 && at->attributes->always_blocks && !at->group->node->oversubscribed;
     ls_shm_style style = {.relays = relays, .wakeups = at->wakeups};
     if (at->remote && kind != NEIGHBORS)

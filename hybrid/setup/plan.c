@@ -22,7 +22,7 @@ int ls_counter_tree_radix(ls_level_plan level)
     return is_tree ? level.radix : ls_algorithms[LS_ALGORITHM_tree].default_radix;
 }
 
-/* docs/performance.md has the measurements and simulations behind these. */
+/* Chooses the algorithm over messages. docs/choosing.md has the reasons. */
 static ls_level_plan automatic_messages(int participants, bool cores_short)
 {
     /* Nothing overlaps on shared cores, so the fewest messages and hops win. */
@@ -63,7 +63,7 @@ static ls_options with_tuning(const ls_options *options, ls_scale scale, bool *s
         left_open && options->tuning
             ? ls_tuning_match(options->tuning, scale.nodes, scale.most_ranks_per_node)
             : NULL;
-    /* Stock has no timeout. */
+    /* A rule may hand the barrier to stock, but not under a timeout, which stock lacks. */
     *stock = rule && rule->stock && !options->timeout;
     if (rule && !rule->stock) {
         tuned.algorithm = rule->algorithm;

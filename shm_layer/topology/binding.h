@@ -14,7 +14,8 @@ typedef struct {
 
 ls_binding ls_binding_of_caller(void);
 
-/* CPUs' worth of time under the tightest cgroup quota, v1 or v2; INFINITY if there is none. */
+/* Returns how many CPUs' worth of time the tightest cgroup quota allows, v1 or v2, or INFINITY if
+ * there is none. */
 double ls_cpu_quota(void);
 
 /* The same, given the file that lists the process's cgroups and their mount point. */

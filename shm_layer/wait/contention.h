@@ -15,7 +15,8 @@ typedef struct {
     int64_t hogged_until;
 } ls_contention;
 
-/* Yields and takes note. A wrong guess at presence is corrected within a few dozen calls. */
+/* Yields, and notes whether that ran something else. A wrong guess at `present` is corrected within
+ * a few dozen calls. */
 void ls_contention_yield(ls_contention *contention);
 
 #endif

@@ -5,22 +5,23 @@
 #include <pthread.h>
 #include <sched.h>
 
-/* How long to spin for a peer on another CPU although ours is wanted by strangers. */
+/* When strangers want our CPU, we still spin this long for a peer that runs on another. */
 #define PATIENCE (30 * LS_MICROSECOND)
 /* Asking the scheduler takes three system calls, so a CPU that seems ours is rarely probed. */
 #define FIRST_PROBE (250 * LS_MICROSECOND)
 #define PROBE_INTERVAL LS_MILLISECOND
 #define AWAKE_BEFORE_SLEEP (100 * LS_MICROSECOND)
 #define FIRST_NAP (30 * LS_MICROSECOND)
-/* Bounds the delay to MPI traffic, which wakes nobody. */
+/* MPI traffic wakes no sleeper, so this bounds how long a nap can delay it. */
 #define LONGEST_NAP LS_MILLISECOND
 #define WATCH_INTERVAL LS_MILLISECOND
 
-/* A nap that runs to its limit may have held up a peer that needs our progress to get here. */
+/* A nap that runs to its limit may have held up a peer that needs our progress. So many waits then
+ * go without naps. */
 enum { WAITS_AFTER_OVERSLEEPING = 32 };
 
 /* A turn is one yield or nap, or a batch of polls. */
-enum { TURNS_WITHOUT_CLOCK = 8, POLLS_ON_BORROWED_TIME = 4 };
+enum { TURNS_WITHOUT_CLOCK = 8, POLLS_ON_A_WANTED_CPU = 4 };
 
 typedef enum { SPIN, YIELD_TO_PEER, YIELD_TO_ANYONE, NAP } pause_kind;
 
@@ -36,7 +37,7 @@ typedef struct {
     bool has_yielded;
     bool timed_out;
     bool just_woke;
-    bool on_borrowed_time;
+    bool cpu_is_wanted;
 } long_wait;
 
 static int64_t smaller(int64_t a, int64_t b)
@@ -153,7 +154,8 @@ static ls_outcome nap(long_wait *wait, ls_outcome state)
         ls_outcome latest = wait->condition->poll(wait->condition->subject);
         if (latest != state)
             return latest;
-        /* Once our mark has stood for a whole nap, no notifier can miss it. */
+        /* A notifier can miss a sleeper's mark that is new, but not one that has stood for a whole
+         * nap. Only then may a nap be long. */
         bool seen = state == LS_AWAITS_RELEASE || (wait->timed_out && ticket == wait->ticket);
         wait->ticket = ticket;
         wait->timed_out = !ls_wakeup_sleep(wakeup, ticket, seen ? LONGEST_NAP : FIRST_NAP);
@@ -193,14 +195,14 @@ static bool keep_waiting(long_wait *wait)
     return callbacks->watch(callbacks->context, wait->waited);
 }
 
-/* Returns early if what is awaited changes. */
+/* Polls a batch of times, and returns early if what is awaited changes. */
 static ls_outcome spin(long_wait *wait, ls_outcome state, bool with_progress)
 {
     const ls_condition *condition = wait->condition;
     ls_outcome latest = state;
     /* Progress over a network is a system call, and a CPU that is wanted must not be overstayed. */
-    wait->on_borrowed_time = with_progress && wait->waiter->contention.present;
-    int polls = wait->on_borrowed_time ? POLLS_ON_BORROWED_TIME : LS_QUICK_POLLS;
+    wait->cpu_is_wanted = with_progress && wait->waiter->contention.present;
+    int polls = wait->cpu_is_wanted ? POLLS_ON_A_WANTED_CPU : LS_QUICK_POLLS;
     for (int poll = 0; poll < polls && latest == state; poll++) {
         if (with_progress)
             make_progress(wait);
@@ -255,7 +257,7 @@ ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_condition *condition, l
         waiter->waits_without_naps--;
     ls_outcome previous = LS_DONE;
     for (uint64_t turn = 0; state > LS_DONE; turn++) {
-        if (turn >= TURNS_WITHOUT_CLOCK || wait.on_borrowed_time)
+        if (turn >= TURNS_WITHOUT_CLOCK || wait.cpu_is_wanted)
             read_clock(&wait);
         bool changed = state != previous;
         previous = state;

@@ -16,9 +16,11 @@ typedef struct {
 } ls_membership;
 
 typedef struct {
-    /* Optional. Returns true if it found work. It must not yield the CPU. */
+    /* This function, if given, drives MPI. It returns true if it found work, and must not yield the
+     * CPU. */
     bool (*progress)(void *context);
-    /* Optional. Called about once a millisecond. Returns false to give up. */
+    /* This function, if given, is called about once a millisecond. It returns false to give the
+     * wait up. */
     bool (*watch)(void *context, int64_t waited);
     void *context;
 } ls_callbacks;
@@ -26,8 +28,8 @@ typedef struct {
 typedef struct {
     ls_wait_mode mode;
     ls_callbacks callbacks;
-    /* Non-zero once waits are timed. Reading the clock would cost as much as a quick wait, so
-     * that is estimated from its polls. */
+    /* This is the time of LS_QUICK_POLLS polls, or 0 unless waits are timed. Reading the clock
+     * would cost as much as a quick wait, so the length of one is estimated from its polls. */
     int64_t quick_polls_time;
     int64_t waited; /* nanoseconds, of the latest wait; 0 unless timed */
 
@@ -52,7 +54,8 @@ typedef struct {
     ls_episode episode;
 } ls_condition;
 
-/* About a microsecond, which is all that a wait takes when everyone arrives together. */
+/* So many polls take about a microsecond, which is all that a wait takes when everyone arrives
+ * together. */
 enum { LS_QUICK_POLLS = 32 };
 
 ls_outcome ls_wait_at_length(ls_waiter *waiter, const ls_condition *condition, ls_outcome state,
