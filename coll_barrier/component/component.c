@@ -2,8 +2,8 @@
 #include "coll_barrier/common/observers.h"
 #include "coll_barrier/component/finalize.h"
 #include "coll_barrier/component/groups.h"
+#include "coll_barrier/component/info.h"
 #include "coll_barrier/component/operations.h"
-#include "coll_barrier/component/outranked.h"
 #include "coll_barrier/component/pvars.h"
 #include "coll_barrier/component/request_queue.h"
 #include "coll_barrier/component/route.h"
@@ -76,8 +76,11 @@ static mca_coll_base_module_t *query_communicator(ompi_communicator_t *comm, int
     if (comm == &ompi_mpi_comm_world.comm)
         begin_job(comm);
     /* Open MPI selects for MPI_COMM_SELF right after MPI_COMM_WORLD. */
-    if (comm == &ompi_mpi_comm_self.comm && cb_front_world_size() > 1)
-        cb_outranked_check(&ompi_mpi_comm_world.comm);
+    if (comm == &ompi_mpi_comm_self.comm && cb_front_world_size() > 1) {
+        cb_outranked_check(MPI_COMM_WORLD);
+        if (*cb_outranked_by)
+            cb_info_show(MPI_COMM_WORLD, CB_PREFIX "outranked_by", cb_outranked_by);
+    }
     if (OMPI_COMM_IS_INTER(comm) || ompi_comm_size(comm) < 2 || !cb_all_jobs_take_part(comm))
         return NULL;
     *priority = cb_registered_priority;

@@ -1,7 +1,7 @@
 #include "coll_barrier/component/finalize.h"
 
 #include "coll_barrier/common/observers.h"
-#include "coll_barrier/component/outranked.h"
+#include "coll_barrier/component/startup.h"
 #include "coll_barrier/parameters/say.h"
 
 static ompi_hook_base_component_t hooks = {.hookm_mpi_finalize_top = cb_timeout_enter_finalize};

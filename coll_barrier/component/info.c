@@ -1,7 +1,7 @@
 #include "coll_barrier/component/info.h"
 
 #include "coll_barrier/common/observers.h"
-#include "coll_barrier/component/outranked.h"
+#include "coll_barrier/component/startup.h"
 #include "coll_barrier/parameters/parameters.h"
 
 _Atomic unsigned cb_info_changes;

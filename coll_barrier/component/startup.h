@@ -16,4 +16,14 @@ bool cb_startup_check_peers(ompi_communicator_t *world);
  * answer. */
 bool cb_all_jobs_take_part(ompi_communicator_t *comm);
 
+/* Another component may serve MPI_Barrier, so that our timeout or report cannot work. Open MPI
+ * never calls an outranked module, so this looks at whom MPI_COMM_WORLD has chosen, once it has. */
+void cb_outranked_check(ompi_communicator_t *world);
+
+/* Says who outranks us, if anyone does, on the communicator's first rank and only once. */
+void cb_outranked_say(ompi_communicator_t *comm);
+
+/* The component that was found ahead of us, or "". */
+extern char cb_outranked_by[32];
+
 #endif

@@ -1,8 +1,14 @@
-/* A communicator, as the common code asks for it. */
+/* Answers what the common code asks about a communicator. */
 #include "coll_barrier/preload/handle.h"
 #include "coll_barrier/preload/real.h"
 
 const char cb_front_route[] = "preload";
+
+bool cb_front_job_has_one_node(void)
+{
+    const cb_handle *world = cb_handle_of(MPI_COMM_WORLD);
+    return world && world->members->scope->map.nodes == 1;
+}
 
 MPI_Comm cb_front_comm(const cb_handle *handle)
 {

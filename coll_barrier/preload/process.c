@@ -2,7 +2,6 @@
 
 #include "coll_barrier/common/front.h"
 #include "coll_barrier/parameters/switches.h"
-#include "coll_barrier/preload/handle.h"
 
 #include <pthread.h>
 
@@ -87,12 +86,6 @@ int cb_front_world_size(void)
 uint64_t cb_front_world_process(int rank)
 {
     return (uint64_t)rank;
-}
-
-bool cb_front_job_has_one_node(void)
-{
-    const cb_handle *world = cb_handle_of(MPI_COMM_WORLD);
-    return world && world->members->scope->map.nodes == 1;
 }
 
 bool cb_front_is_oversubscribed(void)
