@@ -23,3 +23,12 @@ if(has_reader)
                           RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_LIBEXEC_DIR}")
     install(TARGETS lockstep-stacks RUNTIME DESTINATION "${CMAKE_INSTALL_LIBEXECDIR}/lockstep")
 endif()
+
+# Without the reader, it still finds the ranks and gives their states.
+if(LOCKSTEP_TOOLS)
+    file(GLOB sources CONFIGURE_DEPENDS where/*.c)
+    add_executable(lockstep-where ${sources})
+    target_link_libraries(lockstep-where PRIVATE ls_stacks)
+    set_target_properties(lockstep-where PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${LOCKSTEP_BIN_DIR}")
+    install(TARGETS lockstep-where RUNTIME DESTINATION "${CMAKE_INSTALL_BINDIR}")
+endif()

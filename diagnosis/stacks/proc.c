@@ -60,8 +60,10 @@ ls_proc_stat ls_proc_stat_of(pid_t pid, pid_t tid)
     ls_proc_read(pid, tid, "stat", text, sizeof text);
     /* The fields follow the thread's name, which may itself hold parentheses. */
     const char *fields = strrchr(text, ')');
-    if (fields && sscanf(fields, ") %c %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %ld %ld", &letter,
-                         &stat.parent, &stat.user_ticks, &stat.system_ticks) == 4)
+    if (fields &&
+        sscanf(fields,
+               ") %c %d %*s %*s %*s %*s %*s %*s %*s %*s %*s %ld %ld %*s %*s %*s %*s %*s %*s %lld",
+               &letter, &stat.parent, &stat.user_ticks, &stat.system_ticks, &stat.start_time) == 5)
         stat.state = state_of(letter);
     return stat;
 }

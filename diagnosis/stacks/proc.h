@@ -16,6 +16,7 @@ typedef struct {
     ls_thread_state state;
     pid_t parent;
     long user_ticks, system_ticks; /* CPU time, in hundredths of a second */
+    long long start_time;          /* since the host started, in the same unit */
 } ls_proc_stat;
 
 /* A thread that does not exist counts as ended. */

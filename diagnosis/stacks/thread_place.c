@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *state_text(ls_thread_state state)
+const char *ls_thread_state_text(ls_thread_state state)
 {
     switch (state) {
     case LS_THREAD_RUNNING:
@@ -22,13 +22,13 @@ static const char *state_text(ls_thread_state state)
 void ls_place_write_text(FILE *out, const ls_thread_place *place, bool tell_running)
 {
     if (*place->cause || place->state == LS_THREAD_ENDED) {
-        fputs(state_text(place->state), out);
+        fputs(ls_thread_state_text(place->state), out);
         if (place->state != LS_THREAD_ENDED)
             fprintf(out, "; no stack: %s", place->cause);
         return;
     }
     if (place->state == LS_THREAD_STOPPED || place->state == LS_THREAD_UNINTERRUPTIBLE)
-        fprintf(out, "%s, ", state_text(place->state));
+        fprintf(out, "%s, ", ls_thread_state_text(place->state));
     if (*place->call)
         fprintf(out, "in %s", place->call);
     else if (tell_running && place->state == LS_THREAD_RUNNING)

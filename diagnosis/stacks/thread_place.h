@@ -14,6 +14,9 @@ typedef enum {
     LS_THREAD_ENDED = 'Z',
 } ls_thread_state;
 
+/* As in "running" or "in uninterruptible sleep". */
+const char *ls_thread_state_text(ls_thread_state state);
+
 typedef struct {
     int pid;
     int tid;    /* the kernel's id of the thread */

@@ -20,7 +20,8 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { COPIED_BYTES = 64 * 1024, WORKER_STACK_BYTES = 256 * 1024, LONGEST_PAUSE_US = 40000 };
+enum { COPIED_BYTES = 64 * 1024, WORKER_STACK_BYTES = 256 * 1024 };
+enum { LONGEST_PAUSE_US = 40000, LOOKS_AT_A_STOPPED_THREAD = 12 };
 
 typedef struct worker {
     ls_snapshot snapshot;
@@ -193,6 +194,7 @@ static void *take_snapshot(void *argument)
     ls_snapshot *snapshot = &work->snapshot;
     pid_t pid = snapshot->pid, tid = snapshot->tid;
     activity first = {.sleeps = -1};
+    int stopped_looks = 0;
     set_cause(snapshot, "it is busy in the kernel or starved of CPU time, so it was left alone");
     for (unsigned pause = 500; now() < work->watch_until; pause_longer(&pause)) {
         char system_call[256];
@@ -205,6 +207,10 @@ static void *take_snapshot(void *argument)
             snapshot->state = ls_proc_stat_of(pid, tid).state;
             break;
         }
+        /* Another reader's stop is over in a moment, so only one that lasts is reported. */
+        stopped_looks = stat.state == LS_THREAD_STOPPED ? stopped_looks + 1 : 0;
+        if (stopped_looks > 0 && stopped_looks < LOOKS_AT_A_STOPPED_THREAD)
+            continue;
         if (stat.state != LS_THREAD_RUNNING && *system_call != 'r') {
             if (!copy_sleeping(snapshot, system_call))
                 continue;
