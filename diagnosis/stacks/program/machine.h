@@ -8,17 +8,22 @@
 
 /* DWARF's register numbers. A frame pointer is named only where it has to be searched for. */
 #if defined(__x86_64__)
-enum { LS_STACK_POINTER = 7, LS_FRAME_POINTER = 6, LS_REGISTER_COUNT = 16 };
+enum { LS_STACK_POINTER = 7, LS_FIRST_ARGUMENT = 5, LS_FRAME_POINTER = 6, LS_REGISTER_COUNT = 16 };
 #elif defined(__aarch64__)
-enum { LS_STACK_POINTER = 31, LS_FRAME_POINTER = -1, LS_REGISTER_COUNT = 32 };
+enum {
+    LS_STACK_POINTER = 31,
+    LS_FIRST_ARGUMENT = 0,
+    LS_FRAME_POINTER = -1,
+    LS_REGISTER_COUNT = 32
+};
 #else /* POWER */
-enum { LS_STACK_POINTER = 1, LS_FRAME_POINTER = -1, LS_REGISTER_COUNT = 66 };
+enum { LS_STACK_POINTER = 1, LS_FIRST_ARGUMENT = 3, LS_FRAME_POINTER = -1, LS_REGISTER_COUNT = 66 };
 #endif
 
 typedef struct {
     uint64_t program_counter;
     uint64_t values[LS_REGISTER_COUNT]; /* by DWARF's numbers */
-    bool has_all;                       /* otherwise only the stack pointer is among the values */
+    bool has_all;                       /* otherwise just the stack pointer and first argument */
 } ls_registers;
 
 /* Reads the registers of a thread that the caller has stopped with ptrace. */

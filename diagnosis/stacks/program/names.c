@@ -143,14 +143,43 @@ static Dwarf_Word number_of(Dwarf_Die *function, unsigned name)
     return number;
 }
 
-/* Only a mangled name has the class, namespace or module in it. The caller frees the result. */
+/* The function's name after those of the namespaces, classes or module that declare it. */
+static char *qualified_name(Dwarf_Die *function, const char *plain)
+{
+    Dwarf_Die declaration = *function, *scopes = NULL;
+    Dwarf_Attribute link;
+    while ((dwarf_attr(&declaration, DW_AT_abstract_origin, &link) ||
+            dwarf_attr(&declaration, DW_AT_specification, &link)) &&
+           dwarf_formref_die(&link, &declaration))
+        continue;
+    char *name = NULL;
+    size_t size;
+    FILE *out = open_memstream(&name, &size);
+    if (!out)
+        return NULL;
+    for (int i = dwarf_getscopes_die(&declaration, &scopes) - 1; i > 0; i--) {
+        int tag = dwarf_tag(&scopes[i]);
+        const char *scope = dwarf_diename(&scopes[i]);
+        if (tag == DW_TAG_namespace && !scope)
+            scope = "(anonymous namespace)";
+        if (scope && (tag == DW_TAG_namespace || tag == DW_TAG_class_type ||
+                      tag == DW_TAG_structure_type || tag == DW_TAG_module))
+            fprintf(out, "%s::", scope);
+    }
+    free(scopes);
+    fputs(plain, out);
+    fclose(out);
+    return name;
+}
+
+/* The caller frees the result. An inlined function has no symbol of its own. */
 static char *name_of(const ls_code *code, Dwarf_Die *function)
 {
     const char *mangled = function ? string_of(function, DW_AT_linkage_name) : NULL;
     bool is_inlined = function && dwarf_tag(function) != DW_TAG_subprogram;
     char *name = mangled || !is_inlined ? ls_demangle(mangled ? mangled : code->symbol) : NULL;
     const char *plain = function ? string_of(function, DW_AT_name) : NULL;
-    return name ? name : strdup(plain ? plain : code->symbol);
+    return name ? name : plain ? qualified_name(function, plain) : strdup(code->symbol);
 }
 
 static ls_source_frame *make_frame(const ls_code *code, Dwarf_Die *function, const char *source,

@@ -154,6 +154,8 @@ static bool set_registers(Dwfl_Thread *thread, void *argument)
     dwfl_thread_state_register_pc(thread, registers->program_counter);
     if (registers->has_all)
         return dwfl_thread_state_registers(thread, 0, LS_REGISTER_COUNT, registers->values);
+    dwfl_thread_state_registers(thread, LS_FIRST_ARGUMENT, 1,
+                                &registers->values[LS_FIRST_ARGUMENT]);
     if (process->frame_pointer)
         dwfl_thread_state_registers(thread, LS_FRAME_POINTER, 1, &process->frame_pointer);
     return dwfl_thread_state_registers(thread, LS_STACK_POINTER, 1,

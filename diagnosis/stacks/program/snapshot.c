@@ -112,11 +112,14 @@ static bool copy_stack(ls_snapshot *snapshot)
     return snapshot->stack != NULL;
 }
 
-/* Takes the thread's `syscall` file, which ends with its stack pointer and program counter. */
+/* Takes the thread's `syscall` file: the call's number and arguments, the stack pointer and the
+ * program counter. */
 static bool copy_sleeping(ls_snapshot *snapshot, const char *system_call)
 {
     ls_registers *registers = &snapshot->registers;
     *registers = (ls_registers){0};
+    /* During vfork, this register holds the return address. */
+    registers->values[LS_FIRST_ARGUMENT] = strtoull(strchrnul(system_call, ' '), NULL, 16);
     for (const char *word = system_call; (word = strchr(word, ' ')); word++) {
         registers->values[LS_STACK_POINTER] = registers->program_counter;
         registers->program_counter = strtoull(word, NULL, 16);
@@ -163,29 +166,39 @@ static void copy_running(ls_snapshot *snapshot, double deadline)
     ptrace(PTRACE_DETACH, tid, 0L, is_signal ? (long)stop.si_status : 0L);
 }
 
+/* A thread's counts since it started. */
 typedef struct {
-    long user_ticks, system_ticks, sleeps, preemptions;
+    long user_ticks, system_ticks, sleeps;
+    long long nanoseconds, turns; /* on a CPU */
 } activity;
 
 static activity activity_of(pid_t pid, pid_t tid, const ls_proc_stat *stat)
 {
-    return (activity){stat->user_ticks, stat->system_ticks,
-                      ls_proc_status_number(pid, tid, "voluntary_ctxt_switches"),
-                      ls_proc_status_number(pid, tid, "nonvoluntary_ctxt_switches")};
+    activity counts = {.user_ticks = stat->user_ticks, .system_ticks = stat->system_ticks};
+    counts.sleeps = ls_proc_status_number(pid, tid, "voluntary_ctxt_switches");
+    char text[96];
+    ls_proc_read(pid, tid, "schedstat", text, sizeof text);
+    sscanf(text, "%lld %*s %lld", &counts.nanoseconds, &counts.turns);
+    return counts;
 }
 
 /* Whether a thread has shown that it is not in a system call that a stop would cut short. */
 static bool is_safe_to_stop(activity before, activity after)
 {
+    /* A thread that polls for messages may spend most of its time in the kernel, in brief calls. */
+    enum { MOST_SYSTEM_PER_USER = 20, BRIEF_TURN_NS = 50000, ENOUGH_TURNS = 20 };
     long user = after.user_ticks - before.user_ticks;
     long system = after.system_ticks - before.system_ticks;
     /* One that sleeps now and then must spend nearly all of its time in the program. */
     if (after.sleeps != before.sleeps)
         return user >= 10 && user >= 10 * system;
-    /* One that polls for messages may spend most of its time in the kernel, in brief calls. If it
-     * yields a shared core after each poll, it gets many turns and hardly any time. */
-    bool yields = after.preemptions - before.preemptions >= 10 * (user + system + 1);
-    return yields || (user >= 2 && 20 * user >= system);
+    if (user >= 2 && system <= MOST_SYSTEM_PER_USER * user)
+        return true;
+    /* One that yields a shared core after each poll gets hardly any ticks, but many brief turns. */
+    long long turns = after.turns - before.turns;
+    return turns >= ENOUGH_TURNS &&
+           after.nanoseconds - before.nanoseconds < turns * BRIEF_TURN_NS &&
+           after.system_ticks <= MOST_SYSTEM_PER_USER * (after.user_ticks + 1);
 }
 
 static void *take_snapshot(void *argument)

@@ -21,7 +21,7 @@ typedef struct {
     pid_t pid;          /* 0 while the slot is free */
     int output, errors; /* files in memory, so that a command never waits for us to read */
     long long deadline;
-    bool is_late;
+    int signals_sent;
 } slot;
 
 static long long milliseconds(void)
@@ -85,17 +85,16 @@ static bool check(const command_set *commands, slot *command, int seconds)
     if (waitpid(command->pid, &status, WNOHANG) != command->pid) {
         if (milliseconds() < command->deadline)
             return false;
-        kill(-command->pid, command->is_late ? SIGKILL : SIGTERM);
-        if (!command->is_late) {
-            command->is_late = true;
+        if (command->signals_sent < 2) {
+            kill(-command->pid, command->signals_sent++ ? SIGKILL : SIGTERM);
             command->deadline += GRACE_MILLISECONDS;
             return false;
         }
     }
     char *output = read_and_close(command->output), *errors = read_and_close(command->errors);
-    char *failure = command->is_late ? formatted("no answer within %d s", seconds)
-                    : status         ? describe_failure(errors, status)
-                                     : NULL;
+    char *failure = command->signals_sent ? formatted("no answer within %d s", seconds)
+                    : status              ? describe_failure(errors, status)
+                                          : NULL;
     commands->finished(command->index, output, failure, commands->context);
     free(failure);
     free(errors);

@@ -157,7 +157,7 @@ static void move_to_slurm(survey *hosts, job_list *list, meaning *meant)
     char *slurm_job = slurm_job_of(*meant);
     if (slurm_job)
         hosts->slurm_job = slurm_find_job(slurm_job, hosts->seconds, &hosts->list, &list->hint);
-    if (hosts->slurm_job) {
+    if (slurm_job && hosts->slurm_job) {
         if (meant->id)
             meant->id = plain_id =
                 formatted("%ld%s", hosts->slurm_job, meant->id + strlen(slurm_job));
