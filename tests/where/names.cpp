@@ -1,6 +1,5 @@
 // Waits for input inside functions whose names are hard to demangle.
 #include <stdio.h>
-#include <sys/prctl.h>
 
 namespace simulation
 {
@@ -30,6 +29,5 @@ struct Step {
 
 int main(int count, char **)
 {
-    prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY);
     return Step()(count);
 }

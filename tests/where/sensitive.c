@@ -115,7 +115,6 @@ static void *sleep_uninterruptibly(void *unused)
 
 int main(void)
 {
-    prctl(PR_SET_PTRACER, PR_SET_PTRACER_ANY);
     sigset_t blocked, pending;
     sigemptyset(&blocked);
     sigaddset(&blocked, SIGUSR1);

@@ -17,13 +17,20 @@ from where_case import HERE, PROGRAMS, READER, WHERE, WhereCase, frame, run
 
 FAULTY = {"LD_PRELOAD": str(PROGRAMS / "libfaulty_ptrace.so")}
 PTRACE_SEIZE = 0x4206
+PR_SET_PTRACER = 0x59616d61
 only_x86 = unittest.skipUnless(platform.machine() == "x86_64", "needs x86-64")
+
+
+def allow_tracing():
+    """Does what an MPI does under Yama."""
+    os.setpgrp()
+    ctypes.CDLL(None).prctl(PR_SET_PTRACER, ctypes.c_long(-1), None, None, None)
 
 
 class ReaderCase(WhereCase):
     def launch(self, *command):
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                                   text=True, preexec_fn=os.setpgrp)
+                                   text=True, preexec_fn=allow_tracing)
         self.addCleanup(process.stdout.close)
         self.addCleanup(process.stdin.close)
         self.addCleanup(self.stop, process)
@@ -46,8 +53,8 @@ class ReaderCase(WhereCase):
 
     def spinner(self):
         (self.scratch / "spin.c").write_text(
-            '#include <stdio.h>\n#include <sys/prctl.h>\nint main(void) {\n'
-            'prctl(PR_SET_PTRACER, -1L); puts("ready"); fflush(stdout); for (;;); }\n')
+            '#include <stdio.h>\nint main(void) {\n'
+            'puts("ready"); fflush(stdout); for (;;); }\n')
         self.compile("cc", "-g", "-o", "spin", "spin.c")
         return self.launch(self.scratch / "spin")
 
@@ -86,7 +93,7 @@ class NoHarm(ReaderCase):
         self.assertEqual(result.returncode, -signal.SIGKILL)
         self.assertRegex(Path(f"/proc/{process.pid}/status").read_text(),
                          r"(?s)State:\tR.*TracerPid:\t0\n")
-        self.assertEqual(self.read(process.pid), "R main (spin.c:4)\n")
+        self.assertEqual(self.read(process.pid), "R main (spin.c:3)\n")
 
 
 class Refusals(ReaderCase):
@@ -131,6 +138,13 @@ class FromInside(WhereCase):
         self.assertEqual(output.count("thread"), 1)
         self.assertIn(f"called by {frame('inlined_caller', 'reads_itself.c')}\t"
                       f"{frame('main', 'reads_itself.c')}\n", output)
+
+    @unittest.skipUnless(shutil.which("strace"), "needs strace")
+    def test_the_programs_own_permission_to_trace_is_left_alone(self):
+        shutil.copy(READER, self.reader)
+        calls = run("strace", "-f", "-e", "trace=prctl,execve", self.program).stderr
+        self.assertIn("lockstep-stacks", calls)
+        self.assertEqual(calls.count("prctl(PR_SET_PTRACER"), 1, calls)
 
     def test_the_reader_is_not_installed(self):
         output = self.run_unnoticed()
@@ -181,8 +195,8 @@ class Names(ReaderCase):
     def test_a_deep_library_a_debug_file_and_a_strange_name(self):
         layers = "".join(f"void layer{n}(void) {{ layer{n - 1}(); }}\n" for n in range(1, 100))
         (self.scratch / "deep.c").write_text(
-            '#include <stdio.h>\n#include <sys/prctl.h>\nvoid layer0(void) { '
-            'prctl(PR_SET_PTRACER, -1L); puts("ready"); fflush(stdout); getchar(); }\n' + layers)
+            '#include <stdio.h>\nvoid layer0(void) { '
+            'puts("ready"); fflush(stdout); getchar(); }\n' + layers)
         (self.scratch / "app.c").write_bytes(
             b'#line 1 "a\\033[2J\\t\\377\xc3\xa9.c"\nvoid layer99(void);\n'
             b"static void save(void) { layer99(); }\nint main(void) { save(); }\n")
@@ -202,7 +216,7 @@ class Names(ReaderCase):
     def test_a_program_that_was_deleted(self):
         process = self.spinner()
         (self.scratch / "spin").unlink()
-        self.assertEqual(self.read(process.pid), "R main (spin.c:4)\n")
+        self.assertEqual(self.read(process.pid), "R main (spin.c:3)\n")
 
 
 if __name__ == "__main__":
