@@ -31,9 +31,17 @@ static void await_start_of_ranks_below(long end)
     }
 }
 
+/* Collective. The last rank enters late, and nobody may leave before it has entered. */
 static void require_working_barrier(MPI_Comm comm, const char *plan_text)
 {
-    REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
+    atomic_int *entries = share(comm, sizeof *entries);
+    for (int episode = 1; episode <= 2; episode++) {
+        if (rank_in(comm) == size_of(comm) - 1)
+            dawdle();
+        ++*entries;
+        MPI_Barrier(comm);
+        REQUIRE(*entries >= episode * size_of(comm));
+    }
     require_route(comm, plan_text);
 }
 

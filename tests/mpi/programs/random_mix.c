@@ -55,7 +55,7 @@ static _Thread_local random_program *self;
 static random_program *programs[THREADS];
 static MPI_Group job;
 static long steps;
-static bool probes_must_find, threaded, broken;
+static bool probes_must_find, threaded, broken, without_world;
 static atomic_ullong barriers_called;
 static int (*barrier)(MPI_Comm) = MPI_Barrier;
 static int (*nonblocking_barrier)(MPI_Comm, MPI_Request *) = MPI_Ibarrier;
@@ -275,7 +275,8 @@ static void barrier_amid_traffic(MPI_Comm comm, int length)
     pass_barrier(comm, IN_STEP);
     MPI_Wait(&receive, MPI_STATUS_IGNORE);
     REQUIRE(self->received[length - 1] == self->step);
-    if (size_of(comm) > 1 && !broken)
+    /* Without MPI_COMM_WORLD, the layer leaves merged intercommunicators to stock. */
+    if (size_of(comm) > 1 && !broken && !(without_world && by_layer()))
         require_route(comm, "ranks=");
 }
 
@@ -458,6 +459,7 @@ static int in_a_session(void)
     MPI_Session_init(MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &session);
     MPI_Group_from_session_pset(session, "mpi://WORLD", &group);
     MPI_Comm_create_from_group(group, "all", MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &comm);
+    without_world = true;
     world_rank = rank_in(comm);
     world_size = size_of(comm);
     run_on(comm);

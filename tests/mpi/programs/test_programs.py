@@ -3,7 +3,8 @@
 import re
 import unittest
 
-from harness import EXEC, OPEN_MPI, PML, Case, main, mca, only_ob1, program, unsanitized
+from harness import (EXEC, OPEN_MPI, PML, Case, main, mca, only_component, only_ob1, program,
+                     unsanitized)
 
 ON_STOCK = {"LOCKSTEP_TEST_ROUTE": "stock"}
 
@@ -62,6 +63,17 @@ class FirstBarrier(Case):
                                     "", options=mca(btl="self,tcp"))
         self.assertIn("passed", output)
         self.assert_said_once("shared memory is not available", output)
+
+
+@only_component
+@unittest.skipUnless(program("programs/openshmem").exists(), "needs Open MPI's OpenSHMEM")
+class OpenShmem(Case):
+    def test_barrier_all_is_served_and_completes_puts(self):
+        # With its memory hooks on, Open MPI 4.1's OpenSHMEM crashes at the end, on stock too.
+        output = self.mpirun(3, EXEC, "--verbose", 1, program("programs/openshmem"),
+                             options=mca(memory="^patcher"))
+        self.assertEqual(output.count("passed"), 3)
+        self.assertRegex(output, r"GROUP FROM 0.: ranks=3 .* via=component")
 
 
 if __name__ == "__main__":
