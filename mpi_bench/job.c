@@ -173,7 +173,10 @@ void job_close(void)
     MPI_Comm_free(&job.node);
     if (tools_open)
         MPI_T_finalize();
-    MPI_Finalize();
+    if (job.finalize)
+        job.finalize();
+    else
+        MPI_Finalize();
 }
 
 void job_fail(const char *format, ...)

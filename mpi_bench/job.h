@@ -17,6 +17,7 @@ typedef struct {
     /* The fewest CPUs per rank on any machine. Hosts that share a kernel count as one machine. */
     double cpus_per_rank;
     MPI_Comm node;
+    void (*finalize)(void); /* optional; called in the place of MPI_Finalize */
     char cpu[96];
     char mpi[64];
     /* With --csv and --detail, on rank 0. */

@@ -63,12 +63,57 @@ static estimate paired_ratio(const double *reference, const double *times, size_
     return ratio;
 }
 
+/* Open MPI's shared-memory transport packs two small messages into each cache line of a ring, one
+ * ring per direction. Its barrier on two ranks takes about 17% longer while the two rings are half
+ * a line apart, and any message that goes only one way changes whether they are. Setting up the
+ * rows sends such messages. So this times the first row both ways, and keeps the faster one. */
+static void align_message_rings(const table *rows)
+{
+    enum { TRIALS = 7 };
+    row *first = rows->rows[0];
+    if (job.ranks != 2 || job.nodes != 1 || first->comm == MPI_COMM_NULL)
+        return;
+    int faster_as_it_is = 0;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        double times[2];
+        for (int shifted = 0; shifted < 2; shifted++) {
+            times[shifted] = time_batch(rows, first, 1 + first->iterations / 8);
+            MPI_Bcast(&(char){0}, 1, MPI_CHAR, 0, MPI_COMM_WORLD);
+        }
+        faster_as_it_is += times[0] <= times[1];
+    }
+    if (faster_as_it_is <= TRIALS / 2)
+        MPI_Bcast(&(char){0}, 1, MPI_CHAR, 0, MPI_COMM_WORLD);
+}
+
+static size_t find_baseline(const table *rows, const double *times, size_t rounds)
+{
+    size_t best = 0;
+    for (size_t i = 0; i < (size_t)rows->count; i++) {
+        if (is_named_baseline(rows->rows[i]->name))
+            return i;
+        if (is_named_baseline("fastest") && rows->rows[i]->kind == KIND_PEER &&
+            paired_ratio(times + best * rounds, times + i * rounds, rounds).median > 1)
+            best = i;
+    }
+    return best;
+}
+
+static void move_to_front(table *rows, size_t index)
+{
+    row *moved = rows->rows[index];
+    for (; index > 0; index--)
+        rows->rows[index] = rows->rows[index - 1];
+    rows->rows[0] = moved;
+}
+
 void measure_latency(table *rows)
 {
     size_t rounds = (size_t)job.options.rounds, count = (size_t)rows->count;
     double batch_time = job.options.seconds * 1e9 / (double)(rounds * count);
     for (size_t i = 0; i < count; i++)
         rows->rows[i]->iterations = calibrate(rows, rows->rows[i], batch_time);
+    align_message_rings(rows);
 
     double *times = job_allocate(count * rounds, sizeof *times);
     for (size_t round = 0; round < rounds; round++) {
@@ -80,13 +125,14 @@ void measure_latency(table *rows)
                 time_batch(rows, copy_for_round(subject, (int)round), subject->iterations);
         }
     }
+    size_t baseline = find_baseline(rows, times, rounds);
     const double *auto_times = NULL;
     for (size_t i = 0; i < count; i++)
         if (strcmp(rows->rows[i]->name, "auto") == 0)
             auto_times = times + i * rounds;
     for (size_t i = 0; i < count; i++) {
         row_figures *figures = &rows->rows[i]->figures;
-        figures->speedup = paired_ratio(times, times + i * rounds, rounds);
+        figures->speedup = paired_ratio(times + baseline * rounds, times + i * rounds, rounds);
         if (auto_times)
             figures->over_auto = paired_ratio(auto_times, times + i * rounds, rounds);
     }
@@ -98,4 +144,5 @@ void measure_latency(table *rows)
         figures->high = quantile(times + i * rounds, rounds, 0.75);
     }
     free(times);
+    move_to_front(rows, baseline);
 }

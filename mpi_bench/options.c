@@ -12,12 +12,15 @@ const char bench_usage[] =
     "Usage: mpirun [options] lockstep-exec lockstep-bench [OPTION...]\n"
     "Times stock barriers and Lockstep's in interleaved rounds of one job.\n"
     "\n"
-    "  --suite LIST        barrier (default), cold, nonblocking, costs, memory, diagnosis,\n"
-    "                      threads, hybrid, time-step, neighbor, aligned, kernels\n"
+    "  --suite LIST        barrier (default), cold, p2p, traffic, nonblocking, costs, memory,\n"
+    "                      diagnosis, openshmem, threads, hybrid, time-step, neighbor,\n"
+    "                      aligned, kernels\n"
+    "  --baseline ROW      compare with this row; fastest picks each table's strongest peer\n"
     "  --only LIST         time only these rows or kernels, beside the baseline\n"
     "  --algorithms LIST   time only these of our algorithms, beside auto\n"
     "  --transports LIST   time them only over shm, or p2p\n"
     "  --peers             add each of tuned's algorithms, han, sm, xhc, acoll and UCC\n"
+    "  --openmp LIBRARY    use this OpenMP runtime, such as LLVM's libomp.so.5\n"
     "  --radix LIST        add rows with these radices\n"
     "  --threads N         threads per rank in threads, hybrid and time-step (2)\n"
     "  --seconds S         time budget per table (2)\n"
@@ -117,6 +120,12 @@ static const char *apply(int letter, bench_options *options)
     case 'o':
         options->only = optarg;
         return NULL;
+    case 'b':
+        options->baseline = optarg;
+        return NULL;
+    case 'm':
+        options->openmp = optarg;
+        return *optarg ? NULL : "a library's name or path";
     case 'a':
         options->algorithms = optarg;
         return lists_only(optarg, lockstep_algorithm_name) ? NULL : "names from --list-algorithms";
@@ -159,32 +168,35 @@ static const char *apply(int letter, bench_options *options)
     }
 }
 
+static const struct option known[] = {{"suite", 1, NULL, 's'},
+                                      {"only", 1, NULL, 'o'},
+                                      {"baseline", 1, NULL, 'b'},
+                                      {"peers", 0, NULL, 'p'},
+                                      {"openmp", 1, NULL, 'm'},
+                                      {"radix", 1, NULL, 'x'},
+                                      {"threads", 1, NULL, 't'},
+                                      {"seconds", 1, NULL, 'S'},
+                                      {"rounds", 1, NULL, 'r'},
+                                      {"iterations", 1, NULL, 'i'},
+                                      {"detail", 0, NULL, 'd'},
+                                      {"work", 1, NULL, 'w'},
+                                      {"skew", 1, NULL, 'k'},
+                                      {"imbalance", 1, NULL, 'I'},
+                                      {"sor-size", 1, NULL, 'O'},
+                                      {"communicators", 1, NULL, 'C'},
+                                      {"fft-size", 1, NULL, 'F'},
+                                      {"mgrid-size", 1, NULL, 'M'},
+                                      {"lu-size", 1, NULL, 'L'},
+                                      {"csv", 0, NULL, 'c'},
+                                      {"algorithms", 1, NULL, 'a'},
+                                      {"transports", 1, NULL, 'T'},
+                                      {"list-algorithms", 0, NULL, 'l'},
+                                      {"help", 0, NULL, 'h'},
+                                      {"version", 0, NULL, 'v'},
+                                      {0}};
+
 options_verdict parse_options(int argc, char **argv, bench_options *options, char fault[static 256])
 {
-    static const struct option known[] = {{"suite", 1, NULL, 's'},
-                                          {"only", 1, NULL, 'o'},
-                                          {"peers", 0, NULL, 'p'},
-                                          {"radix", 1, NULL, 'x'},
-                                          {"threads", 1, NULL, 't'},
-                                          {"seconds", 1, NULL, 'S'},
-                                          {"rounds", 1, NULL, 'r'},
-                                          {"iterations", 1, NULL, 'i'},
-                                          {"detail", 0, NULL, 'd'},
-                                          {"work", 1, NULL, 'w'},
-                                          {"skew", 1, NULL, 'k'},
-                                          {"imbalance", 1, NULL, 'I'},
-                                          {"sor-size", 1, NULL, 'O'},
-                                          {"communicators", 1, NULL, 'C'},
-                                          {"fft-size", 1, NULL, 'F'},
-                                          {"mgrid-size", 1, NULL, 'M'},
-                                          {"lu-size", 1, NULL, 'L'},
-                                          {"csv", 0, NULL, 'c'},
-                                          {"algorithms", 1, NULL, 'a'},
-                                          {"transports", 1, NULL, 'T'},
-                                          {"list-algorithms", 0, NULL, 'l'},
-                                          {"help", 0, NULL, 'h'},
-                                          {"version", 0, NULL, 'v'},
-                                          {0}};
     *options = (bench_options){.suites = "barrier",
                                .threads = 2,
                                .rounds = 21,

@@ -11,6 +11,8 @@ typedef struct {
     const char *only;
     const char *algorithms;
     const char *transports;
+    const char *baseline; /* a row's name, "fastest", or NULL for each table's first row */
+    const char *openmp;   /* a library, or NULL for the one that the program is linked to */
     bool peers;
     bool detail;
     bool csv;

@@ -1,6 +1,9 @@
 #include "mpi_bench/output.h"
 
+#include "mpi_bench/peers/openmp_runtime.h"
+
 #include <stdio.h>
+#include <string.h>
 
 static bool oversubscribed(int threads)
 {
@@ -16,7 +19,7 @@ void print_heading(const char *title, int threads)
     printf("\n%s: %d rank%s on %d node%s", title, job.ranks, job.ranks == 1 ? "" : "s", job.nodes,
            job.nodes == 1 ? "" : "s");
     if (threads > 1)
-        printf(", %d threads each", threads);
+        printf(", %d threads each under %s", threads, openmp_runtime());
     puts(oversubscribed(threads) ? " (oversubscribed)" : "");
 }
 
@@ -48,7 +51,8 @@ static void print_csv_row(const table *rows, const row *subject)
                figures->exit_spread, figures->cpu_wait);
     else
         fputs(",,,,,", stdout);
-    print_csv_text(subject->plan, ',');
+    /* The rows that time OpenMP have its runtime in the place of a plan. */
+    print_csv_text(strncmp(subject->name, "omp", 3) == 0 ? openmp_runtime() : subject->plan, ',');
     print_csv_text(job.cpu, ',');
     print_csv_text(job.mpi, ',');
     fputs("Lockstep " LOCKSTEP_VERSION ",", stdout);

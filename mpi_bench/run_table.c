@@ -24,6 +24,8 @@ void table_run(table *rows)
     measure_latency(rows);
     if (job.options.detail)
         measure_detail(rows);
+    if (rows->prove)
+        rows->prove();
     if (job.rank == 0)
         print_table(rows);
     for (int i = 0; i < rows->count; i++) {

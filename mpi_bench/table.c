@@ -4,11 +4,23 @@
 #include <string.h>
 
 static char matched[4096];
+static bool baseline_matched;
+
+bool is_named_baseline(const char *name)
+{
+    return job.options.baseline && strcmp(job.options.baseline, name) == 0;
+}
+
+bool baseline_unmatched(void)
+{
+    return job.options.baseline && !baseline_matched && !is_named_baseline("fastest");
+}
 
 bool only_allows(const char *name)
 {
+    baseline_matched |= is_named_baseline(name);
     if (!list_has(job.options.only, name))
-        return false;
+        return is_named_baseline(name);
     size_t used = strlen(matched);
     if (!list_has(matched, name))
         snprintf(matched + used, sizeof matched - used, "%s,", name);

@@ -51,6 +51,8 @@ typedef struct {
     int operations; /* per episode; the figures are per operation */
     /* Optional. Collective, and gives the time per operation, in place of episodes back to back. */
     double (*time_batch)(row *, int iterations);
+    /* Optional. Runs after the timing, and ends the job if the figures must not be printed. */
+    void (*prove)(void);
     row *rows[MOST_ROWS];
     int count;
 } table;
@@ -65,7 +67,13 @@ row *copy_for_round(row *first, int round);
 /* NULL if --only leaves the row out. A name that is there already gets a copy. */
 row *table_add(table *rows, const char *name, row_kind kind, void (*episode)(row *, int));
 
+/* The row that --baseline names is allowed too. */
 bool only_allows(const char *name);
+
+bool is_named_baseline(const char *name);
+
+/* Whether --baseline names a row that nothing has asked about. */
+bool baseline_unmatched(void);
 
 /* The first name in --only that nothing has asked about, or NULL. */
 const char *only_unmatched(void);

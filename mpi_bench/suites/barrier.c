@@ -1,5 +1,6 @@
 /* MPI_Barrier: stock beside each algorithm and transport, and the cost of the diagnosis options. */
 #include "mpi_bench/comms.h"
+#include "mpi_bench/peers/peers.h"
 #include "mpi_bench/suites/suites.h"
 
 #include <stdio.h>
@@ -65,6 +66,34 @@ void run_barrier_suite(void)
     table rows = table_new("barrier", "MPI_Barrier", 1);
     add_barriers(&rows);
     table_run(&rows);
+}
+
+/* Each of our algorithms over messages, beside the one of tuned's that is most like it. */
+void run_p2p_suite(void)
+{
+    static const struct {
+        const char *ours;
+        int radix;
+        const char *tuned;
+    } pairs[] = {{"centralized", 0, "tuned/linear"},
+                 {"tournament", 0, "tuned/tree"},
+                 {"dissemination", 2, "tuned/bruck"},
+                 {"butterfly", 0, "tuned/recursive_doubling"},
+                 {"tree", 2, "tuned/tree"}};
+    MPI_T_init_thread(MPI_THREAD_SINGLE, &(int){0});
+    for (size_t i = 0; i < sizeof pairs / sizeof *pairs; i++) {
+        if (!list_has(job.options.algorithms, pairs[i].ours))
+            continue;
+        char name[32], title[64];
+        snprintf(name, sizeof name, "p2p-%s", pairs[i].ours);
+        snprintf(title, sizeof title, "MPI_Barrier over messages, %s", pairs[i].ours);
+        table rows = table_new(name, title, 1);
+        if (!add_tuned(&rows, pairs[i].tuned))
+            job_fail("the p2p suite needs Open MPI's tuned component");
+        add_algorithm(&rows, pairs[i].ours, false, pairs[i].radix);
+        table_run(&rows);
+    }
+    MPI_T_finalize();
 }
 
 void run_diagnosis_suite(void)

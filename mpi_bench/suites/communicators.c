@@ -5,21 +5,15 @@
 
 #include <stdio.h>
 
-enum { EARLY_CALLS = 20 };
+enum { FENCES = 20 };
 
 static MPI_Info infos[2];
 static int barriers_each;
-static bool of_a_split;
 
-/* A split takes no info, so it is its duplicate that gets the first barrier of their group. */
 static MPI_Comm new_comm(const row *subject)
 {
-    MPI_Comm parent = MPI_COMM_WORLD, comm;
-    if (of_a_split)
-        MPI_Comm_split(MPI_COMM_WORLD, 0, -job.rank, &parent);
-    MPI_Comm_dup_with_info(parent, infos[subject->kind == KIND_LOCKSTEP], &comm);
-    if (of_a_split)
-        MPI_Comm_free(&parent);
+    MPI_Comm comm;
+    MPI_Comm_dup_with_info(MPI_COMM_WORLD, infos[subject->kind == KIND_LOCKSTEP], &comm);
     return comm;
 }
 
@@ -38,21 +32,6 @@ static double slowest_mean(int64_t elapsed, int calls)
     return (double)elapsed / calls;
 }
 
-static double time_early_calls(row *subject, int iterations)
-{
-    int64_t elapsed = 0;
-    for (int i = 0; i < iterations; i++) {
-        MPI_Comm comm = new_comm(subject);
-        MPI_Barrier(comm);
-        elapsed -= now();
-        for (int call = 0; call < EARLY_CALLS; call++)
-            MPI_Barrier(comm);
-        elapsed += now();
-        MPI_Comm_free(&comm);
-    }
-    return slowest_mean(elapsed, iterations * EARLY_CALLS);
-}
-
 /* The same barrier lines the ranks up before, and holds them back after, in every row. */
 static double time_first_call(row *subject, int iterations)
 {
@@ -61,7 +40,7 @@ static double time_first_call(row *subject, int iterations)
         MPI_Comm comm = new_comm(subject);
         MPI_Barrier(MPI_COMM_WORLD);
         elapsed -= now();
-        MPI_Barrier(subject->kind == KIND_PEER ? subject->comm : comm);
+        MPI_Barrier(comm);
         elapsed += now();
         MPI_Barrier(MPI_COMM_WORLD);
         MPI_Comm_free(&comm);
@@ -82,12 +61,12 @@ static double time_fences(row *subject, int iterations)
         if (subject->kind == KIND_STOCK)
             swap_variable("coll_barrier_priority", &priority);
         elapsed -= now();
-        for (int call = 0; call < EARLY_CALLS; call++)
+        for (int call = 0; call < FENCES; call++)
             MPI_Win_fence(0, window);
         elapsed += now();
         MPI_Win_free(&window);
     }
-    return slowest_mean(elapsed, iterations * EARLY_CALLS);
+    return slowest_mean(elapsed, iterations * FENCES);
 }
 
 static void run_pair(const char *name, const char *title, double (*time_batch)(row *, int))
@@ -95,17 +74,12 @@ static void run_pair(const char *name, const char *title, double (*time_batch)(r
     table rows = table_new(name, title, 1);
     rows.time_batch = time_batch;
     add_stock_and_auto(&rows, churn_episode);
-    row *later = time_batch == time_first_call
-                     ? table_add(&rows, "stock/later", KIND_PEER, churn_episode)
-                     : NULL;
-    if (later)
-        give_comm(later, stock_info(NULL));
     table_run(&rows);
 }
 
 void run_communicator_tables(void)
 {
-    static const int counts[] = {1, 2, 8, 40};
+    static const int counts[] = {1, 8, 40};
     infos[0] = stock_info(NULL);
     infos[1] = our_info("");
     for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
@@ -116,12 +90,7 @@ void run_communicator_tables(void)
                  barriers_each);
         run_pair(name, title, NULL);
     }
-    barriers_each = 1;
     run_pair("setup", "The first barrier of a new duplicate", time_first_call);
-    run_pair("early-dup", "Barriers 2 to 21 of a new duplicate", time_early_calls);
-    of_a_split = true;
-    run_pair("early-split", "Barriers 2 to 21 of a new split", time_early_calls);
-    of_a_split = false;
     if (served_by_component()) {
         MPI_T_init_thread(MPI_THREAD_SINGLE, &(int){0});
         run_pair("fence", "The first 20 calls of MPI_Win_fence on a new window", time_fences);

@@ -9,16 +9,6 @@ enum { TRANSFERS = 32 };
 
 static MPI_Win window;
 
-/* What the flush of earlier messages costs. */
-static void exchange_episode(row *subject, int thread)
-{
-    (void)thread;
-    MPI_Sendrecv_replace(&thread, 1, MPI_INT, (job.rank + 1) % job.ranks, 0,
-                         (job.rank + job.ranks - 1) % job.ranks, 0, subject->comm,
-                         MPI_STATUS_IGNORE);
-    MPI_Barrier(subject->comm);
-}
-
 static void ssend_episode(row *subject, int thread)
 {
     (void)thread;
@@ -57,7 +47,6 @@ static void run_cost(const char *name, const char *title, void (*episode)(row *,
 void run_costs_suite(void)
 {
     run_communicator_tables();
-    run_cost("exchange", "MPI_Sendrecv with the neighbors + MPI_Barrier", exchange_episode, 1);
     run_cost("ssend", "MPI_Ssend to a rank in the barrier", ssend_episode, TRANSFERS);
 
     static int exposed;

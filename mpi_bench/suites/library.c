@@ -1,5 +1,7 @@
 /* liblockstep's thread, hybrid and neighbor barriers beside what programs use today. */
 #include "mpi_bench/comms.h"
+#include "mpi_bench/peers/peers.h"
+#include "mpi_bench/peers/std_barrier.h"
 #include "mpi_bench/suites/suites.h"
 
 #include <omp.h>
@@ -22,6 +24,29 @@ static void pthread_episode(row *subject, int thread)
     (void)thread;
     pthread_barrier_wait(subject->state);
 }
+
+#ifdef HAS_STD_BARRIER
+static void std_episode(row *subject, int thread)
+{
+    (void)thread;
+    std_barrier_wait(subject->state);
+}
+
+static void delete_std_barrier(row *subject)
+{
+    std_barrier_delete(subject->state);
+    subject->state = NULL;
+}
+
+static void add_std_barrier(table *rows)
+{
+    row *added = table_add(rows, "std::barrier", KIND_PEER, std_episode);
+    if (!added)
+        return;
+    added->state = std_barrier_new(rows->threads);
+    added->finish = delete_std_barrier;
+}
+#endif
 
 static void idiom_episode(row *subject, int thread)
 {
@@ -68,6 +93,9 @@ void run_threads_suite(void)
     table_add(&rows, "omp", KIND_STOCK, openmp_episode);
     for (int copy = 0; copy < table_copies(&rows); copy++) {
         add_each_algorithm(&rows, false);
+#ifdef HAS_STD_BARRIER
+        add_std_barrier(&rows);
+#endif
 #ifdef HAS_CONCURRENCY_KIT
         add_concurrency_kit(&rows);
 #endif

@@ -7,6 +7,9 @@
 
 void run_barrier_suite(void);
 void run_cold_suite(void);
+void run_p2p_suite(void);
+void run_traffic_suite(void);
+void run_openshmem_suite(void);
 void run_diagnosis_suite(void);
 void run_nonblocking_suite(void);
 void run_costs_suite(void);
@@ -24,14 +27,7 @@ void add_barriers(table *rows);
 /* communicators.c, for the costs suite */
 void run_communicator_tables(void);
 
-/* stock_peers.c. The first must come before MPI_Init. */
-void enable_stock_peers(void);
-void add_stock_peers(table *rows);
-
-/* bare_line.c */
-void add_bare_line(table *rows);
-
-/* concurrency_kit.c, if it is built */
-void add_concurrency_kit(table *rows);
+/* openshmem.c. It must come before MPI_Init. */
+void prepare_openshmem_suite(void);
 
 #endif

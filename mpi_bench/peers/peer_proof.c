@@ -1,5 +1,5 @@
 /* Looks at rank 0's stack while it waits. That needs no symbols. */
-#include "mpi_bench/suites/peer_proof.h"
+#include "mpi_bench/peers/peer_proof.h"
 
 #include "mpi_bench/job.h"
 

@@ -1,5 +1,5 @@
 /* The limit for two ranks: both flags in one cache line, and nothing else. */
-#include "mpi_bench/suites/suites.h"
+#include "mpi_bench/peers/peers.h"
 
 #include <stdatomic.h>
 

@@ -1,5 +1,5 @@
 /* Concurrency Kit's five barriers, as peers of the thread barriers. */
-#include "mpi_bench/suites/suites.h"
+#include "mpi_bench/peers/peers.h"
 
 #include <ck_barrier.h>
 #include <stdlib.h>

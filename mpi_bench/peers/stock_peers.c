@@ -1,11 +1,12 @@
 /* The other barriers that stock Open MPI can be told to use. */
 #include "mpi_bench/comms.h"
 #include "mpi_bench/control_variables.h"
-#include "mpi_bench/suites/peer_proof.h"
-#include "mpi_bench/suites/suites.h"
+#include "mpi_bench/peers/peer_proof.h"
+#include "mpi_bench/peers/peers.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 void enable_stock_peers(void)
 {
@@ -27,24 +28,29 @@ static void add_peer(table *rows, const char *name, const char *component)
 }
 
 /* Components read their parameters when a communicator is created. */
-static void add_peer_with(table *rows, const char *name, const char *component,
+static bool add_peer_with(table *rows, const char *name, const char *component,
                           const char *parameter, int value)
 {
     if (!swap_variable(parameter, &value))
-        return;
+        return false;
     add_peer(rows, name, component);
     swap_variable(parameter, &value);
+    return true;
 }
 
-static void add_tuned(table *rows)
+/* These are in the order of coll_tuned_barrier_algorithm's values, which start at 1. */
+static const char *const tuned_names[] = {
+    "tuned/linear", "tuned/double_ring", "tuned/recursive_doubling",
+    "tuned/bruck",  "tuned/two_proc",    "tuned/tree"};
+enum { TUNED_COUNT = sizeof tuned_names / sizeof *tuned_names };
+
+bool add_tuned(table *rows, const char *name)
 {
-    static const char *const names[] = {
-        "tuned/linear", "tuned/double_ring", "tuned/recursive_doubling",
-        "tuned/bruck",  "tuned/two_proc",    "tuned/tree"};
-    enum { TWO_PROC = 5 };
-    for (int number = 1; number <= (int)(sizeof names / sizeof *names); number++)
-        if (number != TWO_PROC || job.ranks == 2)
-            add_peer_with(rows, names[number - 1], "tuned", "coll_tuned_barrier_algorithm", number);
+    int index = 0;
+    while (index < TUNED_COUNT && strcmp(tuned_names[index], name) != 0)
+        index++;
+    return index < TUNED_COUNT &&
+           add_peer_with(rows, name, "tuned", "coll_tuned_barrier_algorithm", index + 1);
 }
 
 static void add_if_it_serves(table *rows, const char *component)
@@ -75,7 +81,9 @@ void add_stock_peers(table *rows)
 {
     int provided;
     MPI_T_init_thread(MPI_THREAD_SINGLE, &provided);
-    add_tuned(rows);
+    for (int i = 0; i < TUNED_COUNT; i++)
+        if (job.ranks == 2 || strcmp(tuned_names[i], "tuned/two_proc") != 0)
+            add_tuned(rows, tuned_names[i]);
     /* Elsewhere han declines, and the row would be tuned under another name. */
     if (has_variable("coll_han_priority") && job.nodes > 1 && job.ranks_per_node > 1 &&
         job.nodes * job.ranks_per_node == job.ranks)
