@@ -1,1 +1,4 @@
 add_subdirectory(stacks)
+if(LOCKSTEP_TOOLS)
+    add_subdirectory(report)
+endif()

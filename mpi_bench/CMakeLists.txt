@@ -1,5 +1,3 @@
-add_subdirectory(report)
-
 find_package(OpenMP COMPONENTS C)
 if(NOT OpenMP_C_FOUND)
     return()

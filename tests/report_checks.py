@@ -2,8 +2,14 @@
 
 import re
 
-from harness import EXEC, Case, ours, program
-from places import HAS_LIBDW, line_of
+from harness import BUILD, EXEC, SOURCE, Case, ours, program
+
+HAS_LIBDW = (BUILD / "libexec/lockstep/lockstep-stacks").exists()
+
+
+def line_of(mark, source):
+    lines = (SOURCE / "tests/mpi" / source).read_text().splitlines()
+    return next(number for number, line in enumerate(lines, 1) if re.search(rf"at:{mark}\b", line))
 
 
 def named(output):
@@ -11,14 +17,20 @@ def named(output):
                   re.findall(r"^ *straggler: rank (\d+) \((.*)\), last in", output, re.MULTILINE))
 
 
-def site(name, function):
-    """A pattern for how the report shows the barrier that is marked with the function's name."""
+def frame(name, function):
+    """A pattern for how the report shows the call that is marked with the function's name."""
     source = "report.f90" if "fortran" in name else "report.c"
     offset = rf"{name}\+0x\w+"
     if not HAS_LIBDW:
-        return rf"\n    {offset}"
+        return offset
     position = offset if name.endswith("bare") else f"{source}:{line_of(function, source)}"
-    return rf"\n    {function}\S* \({position}\)"
+    return rf"\S*{function}\S* \({position}\)"
+
+
+def site(name, *functions):
+    """A pattern for the start of a site's line, with the innermost functions given."""
+    call, *callers = (frame(name, function) for function in functions)
+    return rf"\n    {call}{', from ' if callers else ''}{', '.join(callers)}(?:, .*)?"
 
 
 class ReportCase(Case):

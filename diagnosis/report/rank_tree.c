@@ -18,13 +18,13 @@ ls_rank_tree ls_rank_tree_of(ls_tree_messages messages, int rank, int size)
     }
 }
 
-static void send_to(const ls_rank_tree *tree, int peer, const void *data, size_t bytes)
+void ls_tree_send(const ls_rank_tree *tree, int peer, const void *data, size_t bytes)
 {
     if (peer != LS_NO_RANK)
         tree->messages.send(tree->messages.context, peer, data, bytes);
 }
 
-static size_t receive_from(const ls_rank_tree *tree, int peer, void *data, size_t capacity)
+size_t ls_tree_receive(const ls_rank_tree *tree, int peer, void *data, size_t capacity)
 {
     return peer == LS_NO_RANK
                ? 0
@@ -34,19 +34,19 @@ static size_t receive_from(const ls_rank_tree *tree, int peer, void *data, size_
 void ls_tree_reduce(const ls_rank_tree *tree, ls_tree_buffer buffer, ls_tree_merge *merge)
 {
     for (int i = 0; i < 2; i++) {
-        size_t bytes = receive_from(tree, tree->children[i], buffer.scratch, buffer.capacity);
+        size_t bytes = ls_tree_receive(tree, tree->children[i], buffer.scratch, buffer.capacity);
         if (bytes > 0)
             buffer.bytes = merge(buffer.data, buffer.scratch, bytes);
     }
-    send_to(tree, tree->parent, buffer.data, buffer.bytes);
+    ls_tree_send(tree, tree->parent, buffer.data, buffer.bytes);
 }
 
 void ls_tree_broadcast(const ls_rank_tree *tree, ls_tree_buffer buffer)
 {
     if (tree->parent != LS_NO_RANK)
-        buffer.bytes = receive_from(tree, tree->parent, buffer.data, buffer.capacity);
+        buffer.bytes = ls_tree_receive(tree, tree->parent, buffer.data, buffer.capacity);
     for (int i = 0; i < 2; i++)
-        send_to(tree, tree->children[i], buffer.data, buffer.bytes);
+        ls_tree_send(tree, tree->children[i], buffer.data, buffer.bytes);
 }
 
 static void pass_on(const ls_rank_tree *tree, ls_tree_buffer *buffer,
@@ -55,7 +55,7 @@ static void pass_on(const ls_rank_tree *tree, ls_tree_buffer *buffer,
     if (tree->parent == LS_NO_RANK)
         take(context, buffer->data, buffer->bytes);
     else if (buffer->bytes > 0)
-        send_to(tree, tree->parent, buffer->data, buffer->bytes);
+        ls_tree_send(tree, tree->parent, buffer->data, buffer->bytes);
     buffer->bytes = 0;
 }
 
@@ -66,12 +66,12 @@ void ls_tree_concatenate(const ls_rank_tree *tree, ls_tree_buffer buffer,
 {
     for (int i = 0; i < 2; i++)
         for (size_t bytes;
-             (bytes = receive_from(tree, tree->children[i], buffer.scratch, buffer.capacity));) {
+             (bytes = ls_tree_receive(tree, tree->children[i], buffer.scratch, buffer.capacity));) {
             if (buffer.bytes + bytes > buffer.capacity)
                 pass_on(tree, &buffer, take, context);
             memcpy((char *)buffer.data + buffer.bytes, buffer.scratch, bytes);
             buffer.bytes += bytes;
         }
     pass_on(tree, &buffer, take, context);
-    send_to(tree, tree->parent, buffer.data, 0);
+    ls_tree_send(tree, tree->parent, buffer.data, 0);
 }

@@ -15,7 +15,7 @@ typedef struct {
 
 enum { LS_NO_RANK = -1 };
 
-/* A copy without a child leaves that child's subtree out. */
+/* One rank's place in the tree. A collective over a copy that lacks a child skips that subtree. */
 typedef struct {
     ls_tree_messages messages;
     int parent;
@@ -24,6 +24,10 @@ typedef struct {
 
 ls_rank_tree ls_rank_tree_of(ls_tree_messages messages, int rank, int size);
 
+/* With LS_NO_RANK for the peer, nothing is sent, and an empty message is received. */
+void ls_tree_send(const ls_rank_tree *tree, int peer, const void *data, size_t bytes);
+size_t ls_tree_receive(const ls_rank_tree *tree, int peer, void *data, size_t capacity);
+
 typedef struct {
     void *data;
     size_t bytes;
@@ -31,7 +35,7 @@ typedef struct {
     size_t capacity; /* of both the data and the scratch */
 } ls_tree_buffer;
 
-/* Meets each contribution once, so it may add. Returns the new length. */
+/* A merge meets each contribution once, so it may add. It returns the new length. */
 typedef size_t ls_tree_merge(void *into, const void *from, size_t bytes);
 
 void ls_tree_reduce(const ls_rank_tree *tree, ls_tree_buffer buffer, ls_tree_merge *merge);

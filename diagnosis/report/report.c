@@ -1,17 +1,13 @@
-/* Starts and ends the report, and gives its reduction MPI's messages and a file. */
-#include "coll_barrier/common/report.h"
+#include "diagnosis/report/report.h"
 
-#include "coll_barrier/common/comm.h"
-#include "coll_barrier/common/report_file.h"
-#include "coll_barrier/common/report_messages.h"
-#include "coll_barrier/common/report_reduce.h"
-#include "coll_barrier/parameters/parameters.h"
-#include "coll_barrier/parameters/say.h"
+#include "diagnosis/report/file.h"
+#include "diagnosis/report/observer.h"
+#include "diagnosis/report/reduce.h"
+#include "diagnosis/report/site_names.h"
 #include "hybrid/setup/text.h"
 #include "shm_layer/clock.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,89 +15,86 @@
 #include <unistd.h>
 
 static struct {
-    int64_t started; /* 0 until arranged */
-    FILE *file;      /* on rank 0, unless the report goes to standard error */
-    bool as_csv;
+    ls_report_front front;
+    int64_t started; /* 0 until the job has begun */
+    char host[LS_HOST_SIZE];
+    ls_run run;           /* only on rank 0 */
+    ls_report_file *file; /* only on rank 0 */
 } report;
 
-static void enter_live_comm(cb_comm *comm, void *unused)
+/* The batch system's id, or else the host and the process id of rank 0. */
+static void name_job(ls_run *run)
 {
-    (void)unused;
-    cb_records_enter(&comm->barrier, &comm->statistics, false);
+    static const char *const variables[] = {"SLURM_JOB_ID", "PBS_JOBID", "LSB_JOBID"};
+    const char *id = NULL, *step = getenv("SLURM_STEP_ID");
+    for (size_t i = 0; !id && i < sizeof variables / sizeof *variables; i++)
+        id = getenv(variables[i]);
+    if (id)
+        snprintf(run->job, sizeof run->job, "%s%s%s", id, step ? "." : "", step ? step : "");
+    else
+        snprintf(run->job, sizeof run->job, "%s:%d", report.host, (int)getpid());
 }
 
-static void finish_over(ls_rank_tree tree, int64_t run_time, const char *outranked_by)
+static void describe_run(ls_run *run, const char *path)
 {
-    char host[CB_HOST_SIZE] = "";
-    gethostname(host, sizeof host - 1);
-    host[ls_short_host_length(host)] = '\0';
-    cb_report_job job = {.tree = tree,
-                         .rank = cb_front_world_rank(),
-                         .ranks = cb_front_world_size(),
-                         .host = host,
-                         .run_time = run_time,
-                         .as_csv = report.as_csv,
+    size_t length = strlen(path);
+    run->as_csv = length >= 4 && strcasecmp(path + length - 4, ".csv") == 0;
+    bool fits = strlen(program_invocation_name) < sizeof run->program;
+    snprintf(run->program, sizeof run->program, "%s",
+             fits ? program_invocation_name : program_invocation_short_name);
+    struct tm date;
+    time_t now = time(NULL);
+    strftime(run->started, sizeof run->started, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &date));
+    name_job(run);
+}
+
+void ls_report_begin(const ls_report_front *front)
+{
+    report.front = *front;
+    report.started = ls_now();
+    gethostname(report.host, sizeof report.host - 1);
+    report.host[ls_short_host_length(report.host)] = '\0';
+    ls_call_sites_prepare();
+    if (front->rank == 0) {
+        describe_run(&report.run, front->path);
+        report.file = ls_report_file_open(&report.front);
+    }
+}
+
+void ls_report_end(ls_tree_messages messages, const char *outranked_by)
+{
+    const ls_report_front *front = &report.front;
+    ls_report_job job = {.front = front,
+                         .tree = ls_rank_tree_of(messages, front->rank, front->ranks),
+                         .host = report.host,
+                         .run = report.run,
                          .outranked_by = outranked_by};
-    job.records = cb_records_close(&job.record_count);
-    ls_call_sites_describe();
+    job.run.time = ls_now() - report.started;
+    ls_report_record_open_communicators();
+    job.records = ls_records_take(&job.record_count);
+    ls_name_sites(&job.tree, ls_newest_call_site());
     /* The program's locale may have a decimal comma. */
     locale_t plain = newlocale(LC_NUMERIC_MASK, "C", (locale_t)0);
-    job.output = job.rank == 0 ? cb_report_file_begin(report.file) : NULL;
-    if (!plain || (job.rank == 0 && !job.output))
-        cb_stop(true, "out of memory while writing the report");
+    if (!plain)
+        front->stop_for_lack_of_memory();
+    job.output = report.file ? ls_report_file_begin(report.file) : NULL;
     locale_t previous = uselocale(plain);
-    cb_report_reduce(&job);
+    ls_report_reduce(&job);
     uselocale(previous);
     freelocale(plain);
     if (job.output)
         fclose(job.output);
-    cb_records_free(job.records, job.record_count);
+    ls_records_free(job.records, job.record_count);
 }
 
-void cb_report_finish(const char *outranked_by)
+bool ls_report_close(void)
 {
-    int64_t run_time = ls_now() - report.started;
-    cb_for_each_comm(enter_live_comm, NULL);
-    cb_report_messages messages;
-    if (!cb_report_messages_open(&messages)) {
-        if (cb_front_world_rank() == 0)
-            cb_say("no report was written: MPI has no communicator left for it. Free some before "
-                   "MPI_Finalize");
-        return;
-    }
-    finish_over(cb_report_messages_tree(&messages), run_time, outranked_by);
-    cb_report_messages_close(&messages);
-}
-
-static void open_file(const char *path, unsigned spawned_job)
-{
-    size_t length = strlen(path);
-    report.as_csv = length >= 4 && strcasecmp(path + length - 4, ".csv") == 0;
-    /* A spawned job inherits the parameter, and must not overwrite its parent's report. */
-    char own_path[PATH_MAX];
-    if (spawned_job) {
-        snprintf(own_path, sizeof own_path, "%s.%u", path, spawned_job);
-        path = own_path;
-    }
-    report.file = fopen(path, "ae");
-    if (!report.file)
-        cb_say("coll_barrier_report: cannot write %s (%s). The report will go to standard error",
-               path, strerror(errno));
-}
-
-void cb_report_arrange(unsigned spawned_job)
-{
-    report.started = ls_now();
-    if (cb_front_world_rank() == 0 && strcmp(cb_parameters.report, "-") != 0)
-        open_file(cb_parameters.report, spawned_job);
-}
-
-void cb_report_close(void)
-{
-    if (cb_parameters.report && !report.started && cb_front_world_rank() == 0)
-        cb_say("no report was written: coll_barrier_report needs MPI_Init and MPI_Finalize");
-    if (report.file)
-        fclose(report.file);
+    bool had_begun = report.started;
+    ls_report_forget_open_communicators();
+    size_t count;
+    ls_record *records = ls_records_take(&count);
+    ls_records_free(records, count);
+    ls_report_file_close(report.file);
     memset(&report, 0, sizeof report);
-    cb_records_reset();
+    return had_begun;
 }

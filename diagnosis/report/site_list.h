@@ -13,14 +13,14 @@ typedef struct {
     char text[LS_SITE_TEXT_SIZE];
 } ls_listed_site;
 
-/* By falling wait, and last of all the entry for the other sites. */
+/* The entries come by falling wait. The last one sums the other sites. */
 typedef struct {
     size_t count;
     ls_listed_site sites[LS_MOST_LISTED_SITES + 1];
 } ls_site_list;
 
-/* Collective. Lists the sites with the most waiting, and gives this rank's part in each. Where the
- * compiler made several calls of one line, the first of them gets all. */
+/* This is collective. It lists the sites with the most waiting, and gives this rank's part in each.
+ * Where the compiler made several calls of one line, the first of them gets all. */
 void ls_site_list_agree(const ls_rank_tree *tree, const ls_waits *waits, ls_site_list *list,
                         ls_site_waits own[static LS_MOST_LISTED_SITES + 1]);
 

@@ -9,16 +9,17 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Below this, the order of waits says more about the barrier than about the program. */
+/* Where waits differ by less than this, their order says more about the barrier than about the
+ * program. */
 enum { LS_CLEAR_MARGIN = 20000 };
 
 enum { LS_MOST_OWN_SITES = 256 };
 
 /* A rank's delay in an episode is the other ranks' mean wait less its own. */
 typedef struct {
-    int64_t episodes; /* in which it was last, alone or with others */
+    int64_t episodes; /* those in which it was last, alone or with others */
     double cost;      /* the sum of its positive delays */
-    double net;       /* of all its delays, in which noise and taking turns cancel */
+    double net;       /* the sum of all its delays, in which noise and taking turns cancel */
     double squares;
 } ls_lateness;
 
@@ -41,7 +42,7 @@ typedef struct {
     int kept_count;
     int site_count;
     ls_lateness lateness;
-    int64_t episodes_last; /* alone, by a clear margin over the next-to-last rank */
+    int64_t episodes_last; /* those in which it was last by a clear margin */
     double margins;
     double imbalance; /* the part of its waiting that passed before the last rank came */
 } ls_waits;
@@ -72,8 +73,8 @@ void ls_waits_free(ls_waits *waits);
 void ls_lateness_add(ls_lateness *into, const ls_lateness *from);
 
 typedef struct {
-    double least; /* that matters */
-    double most;  /* that the rank can have caused */
+    double least; /* the least cost that matters */
+    double most;  /* the most that the rank can have caused */
 } ls_cost_bounds;
 
 /* Whether the rank cost enough to matter, and more than chance explains. */

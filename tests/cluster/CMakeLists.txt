@@ -1,5 +1,7 @@
 driver_test(cluster cluster BY_LAYER)
-driver_test(cluster report BY_LAYER)
+if(LOCKSTEP_WITH_DIAGNOSIS)
+    driver_test(cluster report BY_LAYER)
+endif()
 driver_test(cluster startup BY_LAYER)
 driver_test(cluster aligned)
 driver_test(cluster time_step)

@@ -46,6 +46,9 @@ set_target_properties(places_bare PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 fortran_program(places_fortran places.f90 -g -O0)
 fortran_program(places_fortran_bare places.f90 -O0)
 
+if(LOCKSTEP_WITH_DIAGNOSIS)
+    include(report.cmake)
+endif()
 add_subdirectory(layer)
 add_subdirectory(programs)
 

@@ -1,11 +1,14 @@
 /* Plants slow ranks. The driver checks what the report says about them. */
 #include "tests/mpi/support.h"
 
+#include <alloca.h>
 #include <dlfcn.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
+#include <ucontext.h>
 #include <unistd.h>
 #include <unwind.h>
 
@@ -97,6 +100,103 @@ static void latency(void)
     require_plan(MPI_COMM_WORLD, "ranks=");
 }
 
+/* As in a framework, all barriers go through these two. The outer one's frame varies in size. */
+__attribute__((noinline)) static void synchronize(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD); /* at:synchronize */
+    calls += 4;
+}
+
+__attribute__((noinline)) static void end_phase(size_t scratch_bytes)
+{
+    volatile char *scratch = alloca(scratch_bytes + 1);
+    scratch[scratch_bytes] = 1;
+    synchronize(); /* at:end_phase */
+    calls += scratch[scratch_bytes];
+}
+
+__attribute__((noinline)) static void assemble(int step)
+{
+    if (world_rank == 1 && step % 50 == 0)
+        usleep(50000);
+    end_phase(step % 3 * 100000UL); /* at:assemble */
+    calls += 5;
+}
+
+__attribute__((noinline)) static void advance(int step)
+{
+    end_phase(step % 2 * 100000UL); /* at:advance */
+    calls += 6;
+}
+
+static void wrapped(void)
+{
+    for (volatile int step = 0; step < 600; step++) {
+        assemble(step);
+        if (step % 2 || step % 4 == 0)
+            advance(step);
+    }
+    REQUIRE(unwindings < 20);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+/* The frame shrinks from call to call, so a slot remembered from an earlier one would lie in the
+ * guard above the stack. */
+static void shrink_frames(void)
+{
+    for (volatile size_t bytes = 1 << 16; bytes > 0; bytes -= 128)
+        end_phase(bytes);
+}
+
+static void pass_once(void)
+{
+    synchronize();
+    calls += 7;
+}
+
+/* Returns the bytes of stack that the function took. */
+static size_t run_as_user_level_thread(void (*function)(void))
+{
+    enum { BYTES = 1 << 18, GUARD = 1 << 17, PAINT = 0x5a };
+    char *stack = mmap(NULL, BYTES + GUARD, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    REQUIRE(stack != MAP_FAILED && mprotect(stack, BYTES, PROT_READ | PROT_WRITE) == 0);
+    memset(stack, PAINT, BYTES);
+    ucontext_t caller, thread;
+    getcontext(&thread);
+    thread.uc_stack = (stack_t){.ss_sp = stack, .ss_size = BYTES};
+    thread.uc_link = &caller;
+    makecontext(&thread, function, 0);
+    swapcontext(&caller, &thread);
+    size_t untouched = 0;
+    while (stack[untouched] == PAINT)
+        untouched++;
+    return BYTES - untouched;
+}
+
+static void small_stacks(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    printf("a new site took %zu bytes of stack\n", run_as_user_level_thread(pass_once));
+    run_as_user_level_thread(shrink_frames);
+    REQUIRE(unwindings < 50);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+}
+
+static void aborted(void)
+{
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+    MPI_Barrier(MPI_COMM_WORLD);
+    if (world_rank == 0)
+        MPI_Abort(MPI_COMM_WORLD, 3);
+    MPI_Barrier(MPI_COMM_WORLD);
+}
+
+static void no_barrier(void)
+{
+    REQUIRE(chdir("/") == 0);
+}
+
 static void size_limit(void)
 {
     MPI_Barrier(MPI_COMM_WORLD);
@@ -132,6 +232,10 @@ int main(int argc, char **argv)
                                          {"sites", sites, 0},
                                          {"size_limit", size_limit, 0},
                                          {"latency", latency, 0},
+                                         {"wrapped", wrapped, 0},
+                                         {"small_stacks", small_stacks, 0},
+                                         {"aborted", aborted, 0},
+                                         {"no_barrier", no_barrier, 0},
                                          {"performance_variables", performance_variables, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

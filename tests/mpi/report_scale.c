@@ -1,6 +1,7 @@
 /* Runs the report's reduction for a made-up job, with a coroutine for each rank and exact waits.
  * The arguments are the ranks, the ranks per small communicator, a situation, and text or csv. */
-#include "coll_barrier/common/report_reduce.h"
+#include "diagnosis/report/reduce.h"
+#include "diagnosis/report/site_names.h"
 #include "shm_layer/clock.h"
 
 #include <malloc.h>
@@ -9,7 +10,7 @@
 #include <sys/mman.h>
 #include <ucontext.h>
 
-enum { STACK_BYTES = 64 << 10, EPISODES = 12, RANKS_PER_HOST = 64, SLOW_RANK = 77 };
+enum { STACK_BYTES = 128 << 10, EPISODES = 12, RANKS_PER_HOST = 64, SLOW_RANK = 77 };
 
 typedef struct {
     ucontext_t context;
@@ -25,6 +26,7 @@ static int *runnable, runnable_count, current = LS_NO_RANK;
 static int ranks, team_size;
 static const char *situation;
 static bool as_csv;
+static int naming_ranks;
 static struct {
     long bytes, most_bytes;
     int peers[64], peer_count;
@@ -62,6 +64,16 @@ void *__wrap_realloc(void *memory, size_t bytes)
 void __wrap_free(void *memory)
 {
     __real_free(count_block(memory, -1));
+}
+
+/* The first frame is an inlined function with a very long name. */
+void __wrap_ls_name_calls(void *const *return_addresses, int count, char **names)
+{
+    (void)return_addresses;
+    naming_ranks++;
+    for (int i = 0; i < count; i++)
+        if (asprintf(&names[i], i == 0 ? "%0300d (a.h:1)\tf (a.c:2)" : "g (b.c:%d)", i) < 0)
+            names[i] = NULL;
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -129,12 +141,12 @@ static int64_t wait_of(int rank, int episode)
     return LS_MILLISECOND + (late ? 0 : LS_SECOND);
 }
 
-static cb_record record_of(int rank, bool world)
+static ls_record record_of(int rank, bool world)
 {
     static const ls_call_site sites[] = {{.key = 1, .text = "halo (a\\\"b.c:7)"},
                                          {.key = 3, .text = "solve (solver.c:88)"}};
     int first = world ? 0 : rank - rank % team_size;
-    cb_record record = {.identity = {.world_rank = first, .serial = 2 - world},
+    ls_record record = {.identity = {.world_rank = first, .serial = 2 - world},
                         .plan = "made up",
                         .size = world ? ranks : team_size,
                         .rank = rank - first,
@@ -156,22 +168,40 @@ static cb_record record_of(int rank, bool world)
     return record;
 }
 
+/* Every rank has the site of this call, and 20 that only rank 0 has named. */
+static void name_sites(const ls_rank_tree *tree)
+{
+    enum { SITES = 21 };
+    ls_call_site sites[SITES] = {*ls_call_site_of_caller()};
+    for (int i = 1; i < SITES; i++) {
+        sites[i] = (ls_call_site){.key = (uint32_t)(2 * i)};
+        sites[i - 1].older = &sites[i];
+        snprintf(sites[i].text, sizeof sites[i].text, "%s", current == 0 ? "known" : "");
+    }
+    ls_name_sites(tree, sites);
+    require(strstr(sites[0].text, "0...0") && strstr(sites[0].text, "0 (a.h:1), from f (a.c:2)"),
+            "a long name is shortened, and leaves room for the callers");
+    require(strcmp(sites[SITES - 1].text, "known") == 0, "every name reaches every rank");
+}
+
 static void run_rank(void)
 {
-    char host[CB_HOST_SIZE];
+    char host[LS_HOST_SIZE];
     snprintf(host, sizeof host, "node%04d", current / RANKS_PER_HOST);
-    cb_record records[] = {record_of(current, false), record_of(current, true)};
+    ls_record records[] = {record_of(current, false), record_of(current, true)};
     ls_tree_messages messages = {send_message, receive_message, NULL};
-    cb_report_reduce(&(cb_report_job){.tree = ls_rank_tree_of(messages, current, ranks),
-                                      .rank = current,
-                                      .ranks = ranks,
-                                      .host = host,
-                                      .records = records,
-                                      .record_count = 2,
-                                      .run_time = 13 * LS_SECOND,
-                                      .as_csv = as_csv,
-                                      .outranked_by = "",
-                                      .output = current == 0 ? stdout : NULL});
+    ls_report_job job = {.front = &(ls_report_front){.rank = current, .ranks = ranks},
+                         .tree = ls_rank_tree_of(messages, current, ranks),
+                         .host = host,
+                         .records = records,
+                         .record_count = 2,
+                         .outranked_by = ""};
+    if (current == 0) {
+        job.run = (ls_run){13 * LS_SECOND, as_csv, "./app", "2026-01-02T03:04:05Z", "4711.0"};
+        job.output = stdout;
+    }
+    name_sites(&job.tree);
+    ls_report_reduce(&job);
     ls_waits_free(&records[0].waits);
     ls_waits_free(&records[1].waits);
     processes[current].done = true;
@@ -209,6 +239,7 @@ int main(int argc, char **argv)
     }
     for (int rank = 0; rank < ranks; rank++)
         require(processes[rank].done, "every rank ends");
+    require(naming_ranks == 1, "one rank reads the debug information");
     fflush(stdout);
     fprintf(stderr, "rank 0: %d peers, %ld bytes\n", root.peer_count, root.most_bytes);
     return EXIT_SUCCESS;

@@ -1,10 +1,12 @@
 """The report, on one node."""
 
 import json
+import os
 import re
 import socket
+from datetime import datetime, timezone
 
-from harness import BUILD, main, only_component, ours, read_csv, unsanitized
+from harness import BUILD, EXEC, main, only_component, ours, program, read_csv, unsanitized
 from report_checks import HAS_LIBDW, ReportCase, named, site
 
 HOST = socket.gethostname().split(".")[0]
@@ -63,6 +65,62 @@ class Report(ReportCase):
         if HAS_LIBDW:
             self.assertRegex(output, site("report", "latency") + ": 1500 calls")
 
+    def test_a_wrapper_is_told_apart_by_its_callers(self):
+        for name in ("report", "report_bare"):
+            output = self.scenario(2, name, "wrapped", options=ours(report="-", wait="sleep"))
+            for caller, rest in (("assemble", "600 calls, .*, waiting for rank 1"),
+                                 ("advance", "450 calls, ")):
+                start = site(name, "synchronize", "end_phase", caller)
+                self.assertRegex(output, f"{start}: {rest}")
+
+    @unsanitized
+    def test_user_level_threads_with_frames_of_ever_new_sizes(self):
+        output = self.scenario(2, "report", "small_stacks", options=ours(report="-"))
+        self.assertLess(max(map(int, re.findall(r"took (\d+) bytes of stack", output))), 8192)
+        self.assertEqual(sum(map(int, re.findall(r": (\d+) calls?,", output))), 2 + 512)
+
+    def test_an_aborted_run_leaves_no_report_and_destroys_none(self):
+        path = self.scratch / "waits.csv"
+
+        def run(scenario, **environment):
+            self.mpirun(2, EXEC, "--report", path.name, program("report"), scenario,
+                        succeeds=scenario != "aborted", env=environment)
+            return {each.name: each.read_text() for each in self.scratch.glob("waits*")}
+
+        first = run("no_barrier", LSB_JOBID="=17")["waits.csv"]
+        row, = read_csv(path)
+        self.assertEqual((row["program"], row["episodes"]), (str(program("report")), "0"))
+        if "SLURM_JOB_ID" not in os.environ and "PBS_JOBID" not in os.environ:
+            self.assertEqual(row["job"], "'=17")
+        started = datetime.strptime(row["started"], "%Y-%m-%dT%H:%M:%S%z")
+        self.assertLess(abs((datetime.now(timezone.utc) - started).total_seconds()), 600)
+        self.assertEqual(run("aborted"), {"waits.csv.earlier": first})
+        self.assertIn("moved an earlier report to waits.csv.earlier",
+                      self.run_command(BUILD / "bin/lockstep-report", path.name, succeeds=False))
+
+        path.write_text(first + "\n")
+        kept = {"waits.csv.earlier": first, "waits.csv.earlier2": first + "\n"}
+        self.assertEqual(run("aborted"), kept)
+
+        # A run that ends well replaces the report at its path, through a link too, and no other.
+        target = self.scratch / "target"
+        target.write_text(first)
+        target.chmod(0o640)
+        path.symlink_to(target)
+        files = run("latency")
+        self.assertIn("MPI_COMM_WORLD", files.pop("waits.csv"))
+        self.assertEqual(files, kept)
+        self.assertEqual((path.is_symlink(), target.stat().st_mode & 0o777), (True, 0o640))
+        self.assertEqual(list(self.scratch.glob("target*")), [target])
+
+    def test_a_log_that_takes_the_report_keeps_its_lines(self):
+        log = self.scratch / "output"
+        log.write_text("Lockstep barrier report: of yesterday\n")
+        self.mpirun(1, "sh", "-c", f'exec "$@" >>{log}', "sh", EXEC, "--report", "/dev/stdout",
+                    program("report"), "no_barrier")
+        self.assertRegex(log.read_text(), r"(?s)of yesterday\n.*report: 1 ranks, [^\n]*\n"
+                                          r"Program \S+/report, started 2\S+Z, job \S+\n")
+
     def test_an_unwritable_path_is_reported_at_the_start_and_nothing_is_lost(self):
         output = self.report(0, 40, 0, self.scratch / "absent/report.txt")
         self.assert_said_once("absent/report.txt (No such file or directory)", output)
@@ -71,10 +129,11 @@ class Report(ReportCase):
     @unsanitized  # whose own log would exceed the limit
     def test_what_a_file_size_limit_keeps_out_goes_to_standard_error(self):
         path = self.scratch / "waits.csv"
-        path.write_text("an earlier report")
+        path.write_text("format,communicator,communicator_id\n")
         output = self.scenario(2, "report", "size_limit", options=ours(report=path))
         self.assertRegex(output, r"\(File too large\), so here it is\nformat,communicator,")
-        self.assertEqual(path.read_text(), "an earlier report")
+        self.assertEqual([(each.name, each.read_text()) for each in self.scratch.glob("waits*")],
+                         [("waits.csv.earlier", "format,communicator,communicator_id\n")])
 
     @only_component
     def test_performance_variables(self):

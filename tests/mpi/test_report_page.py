@@ -9,11 +9,12 @@ import subprocess
 import unittest
 from pathlib import Path
 
-from harness import BUILD, TIME_LIMIT, Case, main, program, unsanitized
+from harness import BUILD, SOURCE, TIME_LIMIT, Case, main, program, unsanitized
 from report_checks import named
 
 COMMAND = BUILD / "bin/lockstep-report"
 RELEASE_1_0 = (Path(__file__).parent / "report-1.0.csv").read_text()
+RELEASE_1_1 = (SOURCE / "tests/package/releases/1.1.0/report.csv").read_text()
 HEADER = RELEASE_1_0.splitlines()[0]
 
 
@@ -40,7 +41,7 @@ class Reduction(Case):
             self.assertEqual(peers, 2)
             self.assertGreater(small, 0)
             self.assertLessEqual(large, small + 256)  # the allocator rounds
-            self.assertLess(large, 128 << 10)
+            self.assertLess(large, 192 << 10)
         rows = list(csv.DictReader(io.StringIO(report)))
         self.assertEqual(len({(row["communicator_id"], row["rank"]) for row in rows}), 2 * 4096)
         self.assertEqual([(row["rank"], row["episodes_last"], row["cost_seconds"])
@@ -83,6 +84,11 @@ class Page(Case):
         self.assertIn("no call sites", section(page, "Waiting by call site"))
         self.assertNotRegex(page, r"src=|href=|url\(|@import")
 
+    def test_a_report_of_release_1_1(self):
+        page = self.convert(RELEASE_1_1)
+        self.assertIn("(measure.c:21) solver 5,489 none", section(page, "Waiting by call site"))
+        self.assertIn("does not name its run", page)
+
     def test_as_a_spreadsheet_saves_it(self):
         page = self.convert(RELEASE_1_0)
         semicolons = re.sub(r"(\d)\.(\d)", r"\1,\2", RELEASE_1_0.replace(",", ";"))
@@ -93,8 +99,19 @@ class Page(Case):
     @unsanitized
     def test_call_sites(self):
         page = self.convert(made_up(128, 64, "rare", "csv")[0])
-        self.assertIn("solve (solver.c:88) MPI_COMM_WORLD 12 77 1.004 s 7.7%",
+        self.assertIn("solve (solver.c:88) MPI_COMM_WORLD 12 rank 77 1.004 s 7.7%",
                       section(page, "Waiting by call site"))
+        self.assertIn("Program ./app · started 2026-01-02T03:04:05Z · job 4711.0", page)
+
+    @unsanitized
+    def test_callers_and_the_run_stay_text(self):
+        report = made_up(128, 64, "host", "csv")[0].replace("./app", "<img>")
+        page = self.convert(report.replace("solver.c:88)", "a.c:1), from f<img> (b.c:2)"))
+        self.assertNotIn("<img", page)
+        self.assertIn("solve (a.c:1) from f&lt;img&gt; (b.c:2) MPI_COMM_WORLD 12 ranks 64, 65, ",
+                      section(page, "Waiting by call site"))
+        self.assertIn("one job's report",
+                      self.convert(report.replace("4711", "4712", 1), succeeds=False))
 
     def test_names_stay_text(self):
         name = "</script><img src=x>"

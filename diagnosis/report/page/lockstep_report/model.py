@@ -44,8 +44,17 @@ class Communicator:
                 if (stands_out(row) if row.straggler is None else row.straggler)}
 
 
+class Run(NamedTuple):
+    """Which run wrote the report. These are empty in the reports of releases 1.0 and 1.1."""
+
+    program: str = ""
+    started: str = ""
+    job: str = ""
+
+
 @dataclass
 class Report:
+    run: Run = Run()
     run_time: float = 0
     imbalance: Optional[float] = None
     hosts: Dict[int, str] = field(default_factory=dict)  # by world rank

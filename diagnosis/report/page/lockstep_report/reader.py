@@ -5,14 +5,13 @@ import csv
 import io
 import itertools
 import json
+import os
 import re
 import sys
 from pathlib import Path
 from typing import Dict, Iterator, List, TextIO, Tuple
 
-from lockstep_sweep.text_files import SweepError, shortened, warn
-
-from .model import Communicator, Report, Row, Site
+from .model import Communicator, Report, Row, Run, Site
 
 REQUIRED = ("format", "communicator", "communicator_id", "rank", "world_rank", "host", "plan",
             "episodes", "wait_seconds", "episodes_last", "cost_seconds", "run_seconds")
@@ -20,6 +19,18 @@ MOST_LINES_ABOVE_HEADER = 50
 LARGEST_NUMBER = 1e18
 UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 ESCAPED_FORMULA = re.compile(r"^'(?=[=+\-@\t\r\n])")
+
+
+class ReportError(Exception):
+    """A fault that the user can mend. Its text is the whole message."""
+
+
+def warn(text: str) -> None:
+    print(f"lockstep-report: {text}", file=sys.stderr)
+
+
+def shortened(text: str) -> str:
+    return text if len(text) <= 60 else f"{text[:60]}..."
 
 
 class Cells:
@@ -70,19 +81,25 @@ def add_row(report: Report, cells: Cells) -> None:
     if cells.count("format") != 1:
         raise ValueError(f"the format is {cells.text('format')}, and this release reads format 1")
     number, world_rank = cells.count("communicator_id"), cells.count("world_rank")
-    if number not in report.communicators:
-        report.communicators[number] = Communicator(cells.text("communicator"), cells.text("plan"))
-    communicator = report.communicators[number]
     run_time = cells.amount("run_seconds")
     if run_time == 0:
         raise ValueError("run_seconds is 0")
-    if world_rank in communicator.rows or report.run_time not in (0, run_time):
-        raise ValueError("this repeats a rank of a communicator or has another run_seconds; give "
-                         "one job's report at a time")
-    report.run_time = run_time
+    has = cells.values.__contains__
+    run = Run(*(cells.text(column) if has(column) else "" for column in Run._fields))
+    if report.run_time and (report.run_time, report.run) != (run_time, run):
+        raise ValueError("this has another run_seconds, program, started or job than the rows "
+                         "above; give one job's report at a time")
+    report.run_time, report.run = run_time, run
+    # A job without barriers has one such row, which only names the run.
+    if cells.count("episodes") == 0:
+        return
+    if number not in report.communicators:
+        report.communicators[number] = Communicator(cells.text("communicator"), cells.text("plan"))
+    communicator = report.communicators[number]
+    if world_rank in communicator.rows:
+        raise ValueError("this repeats a rank of a communicator; give one job's report at a time")
     if world_rank not in report.hosts:
         report.hosts[world_rank] = sys.intern(cells.text("host"))
-    has = cells.values.__contains__
     communicator.rows[world_rank] = Row(
         cells.count("rank"), cells.count("episodes"), cells.amount("wait_seconds"),
         cells.count("episodes_last"),
@@ -98,10 +115,10 @@ def find_header(path: Path, file: TextIO) -> Tuple[int, str, List[str]]:
     """Returns its line number, the delimiter and the columns."""
     for number, line in enumerate(itertools.islice(file, MOST_LINES_ABOVE_HEADER), 1):
         if "\0" in line:
-            raise SweepError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
+            raise ReportError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
         if line.startswith("Lockstep barrier report: "):
-            raise SweepError(f"{path} is a report in text form, which has no figures per rank. Run "
-                             "the job with a report name that ends in .csv")
+            raise ReportError(f"{path} is a report in text form, which has no figures per rank. "
+                              "Run the job with a report name that ends in .csv")
         for delimiter in ",;\t|":
             columns = [re.sub(r"[ -]", "_", name.strip().strip('"\ufeff').strip().lower())
                        for name in line.split(delimiter)]
@@ -111,10 +128,10 @@ def find_header(path: Path, file: TextIO) -> Tuple[int, str, List[str]]:
                 continue
             if absent or repeated:
                 fault = f"lacks {', '.join(absent)}" if absent else f"repeats {repeated[0]}"
-                raise SweepError(f"{path}, line {number}: the header {fault}")
+                raise ReportError(f"{path}, line {number}: the header {fault}")
             return number, delimiter, columns
-    raise SweepError(f"{path} is no barrier report: it has no header with the columns "
-                     f"{', '.join(REQUIRED[:4])}, ...")
+    raise ReportError(f"{path} is no barrier report: it has no header with the columns "
+                      f"{', '.join(REQUIRED[:4])}, ...")
 
 
 def checked_lines(path: Path, file: TextIO, first_line: int) -> Iterator[str]:
@@ -122,11 +139,11 @@ def checked_lines(path: Path, file: TextIO, first_line: int) -> Iterator[str]:
     warned = False
     for number, line in enumerate(file, first_line):
         if "\0" in line:
-            raise SweepError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
+            raise ReportError(f"{path}, line {number}: this has a NUL byte; save it as UTF-8 text")
         if not line.isascii() and UNDECODED_BYTE.search(line):
             if not warned:
-                warn(f"lockstep-report: {path}, line {number}: this is not UTF-8, so the page "
-                     "shows such bytes as <e9>. Save it as UTF-8 to mend that")
+                warn(f"{path}, line {number}: this is not UTF-8, so the page shows such bytes as "
+                     "<e9>. Save it as UTF-8 to mend that")
             warned = True
             line = UNDECODED_BYTE.sub(lambda byte: f"<{ord(byte[0]) & 0xff:02x}>", line)
         if line != "\x1a":
@@ -147,7 +164,7 @@ def read_rows(path: Path, file: TextIO) -> Report:
                 raise ValueError(f"this has {len(values)} cells, and the header has {width}")
             add_row(report, Cells(dict(zip(columns, values)), delimiter != ","))
     except (ValueError, csv.Error) as error:
-        raise SweepError(f"{path}, line {first_line + rows.line_num}: {error}") from error
+        raise ReportError(f"{path}, line {first_line + rows.line_num}: {error}") from error
     return report
 
 
@@ -160,6 +177,9 @@ def read_report(path: Path) -> Report:
                         else "utf-8-sig")
             return read_rows(path, io.TextIOWrapper(file, encoding, "surrogateescape"))
     except UnicodeError as error:
-        raise SweepError(f"{path} is not the UTF-16 or UTF-32 that it starts as") from error
+        raise ReportError(f"{path} is not the UTF-16 or UTF-32 that it starts as") from error
     except OSError as error:
-        raise SweepError(f"cannot read {path}: {error.strerror}") from error
+        earlier = f"{path}.earlier"
+        hint = (f". A job that is running or was aborted has moved an earlier report to {earlier}"
+                if isinstance(error, FileNotFoundError) and os.path.exists(earlier) else "")
+        raise ReportError(f"cannot read {path}: {error.strerror}{hint}") from error

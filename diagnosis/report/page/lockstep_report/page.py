@@ -7,8 +7,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Dict, List, Set
 
-from .markup import MOST_ROWS, counted, rank_chart, seconds, share, table
-from .model import Communicator, Report
+from .markup import MOST_ROWS, call_site, counted, rank_chart, seconds, share, table
+from .model import Communicator, Report, Run
 
 MOST_COMMUNICATORS = 24
 MOST_SITES = 50
@@ -25,6 +25,13 @@ def waits_by_rank(report: Report) -> Dict[int, float]:
         for rank, row in communicator.rows.items():
             waits[rank] += row.waited
     return waits
+
+
+def origin(run: Run) -> str:
+    facts = [f"{label} {value}" for label, value in zip(("Program", "started", "job"), run)
+             if value]
+    text = " · ".join(facts) or "This report does not name its run. Those from release 1.2 on do."
+    return f'<p class="note">{escape(text)}</p>\n'
 
 
 def summary(report: Report, waits: Dict[int, float]) -> str:
@@ -56,8 +63,11 @@ def straggler_section(report: Report) -> str:
 
 
 def listed(ranks: Set[int]) -> str:
+    if not ranks:
+        return "none"
     more = len(ranks) - MOST_SITE_STRAGGLERS
-    text = ", ".join(map(str, sorted(ranks)[:MOST_SITE_STRAGGLERS])) or "none"
+    text = ("rank " if len(ranks) == 1 else "ranks ") + ", ".join(
+        map(str, sorted(ranks)[:MOST_SITE_STRAGGLERS]))
     return f"{text} and {more:,} more" if more > 0 else text
 
 
@@ -71,8 +81,8 @@ def site_section(report: Report) -> str:
     rows = []
     for mean, text, number in found[:MOST_SITES]:
         site = report.communicators[number].sites[text]
-        rows.append((text, name_of(report, number), f"{site.calls:,}", listed(site.stragglers),
-                     seconds(-mean), share(-mean, report.run_time)))
+        rows.append((call_site(text), name_of(report, number), f"{site.calls:,}",
+                     listed(site.stragglers), seconds(-mean), share(-mean, report.run_time)))
     return "<h2>Waiting by call site</h2>" + table(
         ("Call site", "Communicator", "Calls", "Stragglers", "Mean wait", "Of the run"), rows,
         len(found))
@@ -151,5 +161,5 @@ def page_of(report: Report, title: str) -> str:
     return ('<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width, initial-scale=1">'
             f"<title>Barrier report: {escape(title)}</title><style>{asset('page.css')}</style>"
-            f"</head>\n<body><h1>Barrier report: {escape(title)}</h1>\n{body_of(report)}"
-            "</body></html>\n")
+            f"</head>\n<body><h1>Barrier report: {escape(title)}</h1>\n{origin(report.run)}"
+            f"{body_of(report)}</body></html>\n")

@@ -1,4 +1,4 @@
-#include "coll_barrier/common/report_table.h"
+#include "diagnosis/report/table.h"
 
 #include "shm_layer/clock.h"
 
@@ -12,35 +12,35 @@ static int smaller(int a, int b)
     return a < b ? a : b;
 }
 
-static size_t bytes_of(const cb_figures *figures)
+static size_t bytes_of(const ls_figures *figures)
 {
-    return offsetof(cb_figures, sites) + figures->site_count * sizeof *figures->sites;
+    return offsetof(ls_figures, sites) + figures->site_count * sizeof *figures->sites;
 }
 
-static void merge_stragglers(cb_figures *into, const cb_figures *from)
+static void merge_stragglers(ls_figures *into, const ls_figures *from)
 {
-    for (int i = 0; i < smaller(from->straggler_count, CB_MOST_STRAGGLERS); i++) {
-        int at = smaller(into->straggler_count + i, CB_MOST_STRAGGLERS);
+    for (int i = 0; i < smaller(from->straggler_count, LS_MOST_STRAGGLERS); i++) {
+        int at = smaller(into->straggler_count + i, LS_MOST_STRAGGLERS);
         for (; at > 0 && into->stragglers[at - 1].cost < from->stragglers[i].cost; at--)
-            if (at < CB_MOST_STRAGGLERS)
+            if (at < LS_MOST_STRAGGLERS)
                 into->stragglers[at] = into->stragglers[at - 1];
-        if (at < CB_MOST_STRAGGLERS)
+        if (at < LS_MOST_STRAGGLERS)
             into->stragglers[at] = from->stragglers[i];
     }
     into->straggler_count += from->straggler_count;
 }
 
-static void merge_site(cb_site_figures *into, const cb_site_figures *from)
+static void merge_site(ls_site_figures *into, const ls_site_figures *from)
 {
     into->calls = from->calls > into->calls ? from->calls : into->calls;
     into->waited += from->waited;
     into->callers += from->callers;
-    for (int i = 0; i < smaller(from->straggler_count, CB_MOST_SITE_STRAGGLERS); i++) {
-        int at = smaller(into->straggler_count + i, CB_MOST_SITE_STRAGGLERS);
+    for (int i = 0; i < smaller(from->straggler_count, LS_MOST_SITE_STRAGGLERS); i++) {
+        int at = smaller(into->straggler_count + i, LS_MOST_SITE_STRAGGLERS);
         for (; at > 0 && into->stragglers[at - 1] > from->stragglers[i]; at--)
-            if (at < CB_MOST_SITE_STRAGGLERS)
+            if (at < LS_MOST_SITE_STRAGGLERS)
                 into->stragglers[at] = into->stragglers[at - 1];
-        if (at < CB_MOST_SITE_STRAGGLERS)
+        if (at < LS_MOST_SITE_STRAGGLERS)
             into->stragglers[at] = from->stragglers[i];
     }
     into->straggler_count += from->straggler_count;
@@ -48,8 +48,8 @@ static void merge_site(cb_site_figures *into, const cb_site_figures *from)
 
 static size_t merge_figures(void *ours, const void *theirs, size_t bytes)
 {
-    cb_figures *into = ours;
-    const cb_figures *from = theirs;
+    ls_figures *into = ours;
+    const ls_figures *from = theirs;
     into->members += from->members;
     into->communicators += from->communicators;
     into->episodes += from->episodes;
@@ -65,16 +65,16 @@ static size_t merge_figures(void *ours, const void *theirs, size_t bytes)
     return bytes;
 }
 
-static void fill_in(cb_figures *figures, const cb_report_job *job, const cb_record *own,
+static void fill_in(ls_figures *figures, const ls_report_job *job, const ls_record *own,
                     const ls_site_waits *sites)
 {
     const ls_lateness *lateness = &own->waits.lateness;
-    ls_cost_bounds bounds = cb_cost_bounds(job, own);
+    ls_cost_bounds bounds = ls_cost_bounds_of(job, own);
     bool named = ls_is_straggler(lateness, bounds);
     int64_t calls = 0;
     for (size_t i = 0; i < figures->site_count; i++) {
         bool named_here = ls_is_straggler(&sites[i].lateness, bounds);
-        figures->sites[i] = (cb_site_figures){
+        figures->sites[i] = (ls_site_figures){
             sites[i].calls, (double)sites[i].waited, sites[i].calls > 0, named_here, {own->rank}};
         named |= named_here;
         calls += sites[i].calls;
@@ -86,15 +86,15 @@ static void fill_in(cb_figures *figures, const cb_report_job *job, const cb_reco
     figures->waited = (double)own->waited;
     figures->imbalance = own->waits.imbalance;
     figures->outside = (double)own->outside;
-    if (own->identity.serial == CB_SERIAL_OF_THE_REST && job->record_count > 0 &&
-        job->records->identity.serial == CB_SERIAL_OF_THE_REST)
+    if (own->identity.serial == LS_SERIAL_OF_THE_REST && job->record_count > 0 &&
+        job->records->identity.serial == LS_SERIAL_OF_THE_REST)
         figures->uncompared = (double)job->records->waited;
     figures->straggler_count = named;
     if (!named)
         return;
-    cb_straggler *straggler = figures->stragglers;
+    ls_straggler *straggler = figures->stragglers;
     *straggler =
-        (cb_straggler){lateness->cost, (double)lateness->episodes / (double)calls, own->rank, ""};
+        (ls_straggler){lateness->cost, (double)lateness->episodes / (double)calls, own->rank, ""};
     snprintf(straggler->host, sizeof straggler->host, "%s", job->host);
 }
 
@@ -106,7 +106,7 @@ static size_t add_counts(void *into, const void *from, size_t bytes)
 }
 
 /* Finds the wait with so many below it by narrowing a histogram, so nobody holds all the waits. */
-static int64_t select_wait(const ls_rank_tree *tree, const cb_record *own, const int64_t range[2],
+static int64_t select_wait(const ls_rank_tree *tree, const ls_record *own, const int64_t range[2],
                            int below)
 {
     int64_t low = range[0], width = range[1] - low + 1;
@@ -126,14 +126,14 @@ static int64_t select_wait(const ls_rank_tree *tree, const cb_record *own, const
     return low;
 }
 
-void cb_table_reduce(const cb_report_job *job, const cb_record *own, cb_table *table,
-                     cb_table *scratch)
+void ls_table_reduce(const ls_report_job *job, const ls_record *own, ls_table *table,
+                     ls_table *scratch)
 {
     const ls_rank_tree *tree = &job->tree;
-    cb_figures *figures = &table->figures;
+    ls_figures *figures = &table->figures;
     ls_site_waits sites[LS_MOST_LISTED_SITES + 1];
     ls_site_list_agree(tree, own ? &own->waits : &(ls_waits){0}, &table->list, sites);
-    *figures = (cb_figures){.least = INT64_MAX, .site_count = table->list.count};
+    *figures = (ls_figures){.least = INT64_MAX, .site_count = table->list.count};
     if (own)
         fill_in(figures, job, own, sites);
     ls_tree_reduce(tree,

@@ -24,6 +24,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def call_site(text: str) -> Html:
+    """The callers stand on a line of their own, below the call."""
+    call, separator, callers = text.partition(", from ")
+    return Html(escape(call) + (f' <span class="callers">from {escape(callers)}</span>'
+                                if separator else ""))
+
+
 def share(part: float, whole: float) -> Html:
     percent = 100 * part / whole
     return Html(f'<span class="share"><i style="width:{min(percent, 100):.1f}%"></i></span>'

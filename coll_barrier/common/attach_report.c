@@ -1,6 +1,11 @@
-#include "coll_barrier/common/report_messages.h"
-
+/* Attaches the report, and gives it MPI's messages at the end of the job. They go over a
+ * communicator of their own, where no receive of the program can match them. */
 #include "coll_barrier/common/front.h"
+#include "coll_barrier/common/observers.h"
+#include "coll_barrier/parameters/parameters.h"
+#include "coll_barrier/parameters/say.h"
+#include "diagnosis/report/observer.h"
+#include "diagnosis/report/report.h"
 #include "shm_layer/clock.h"
 
 #include <sched.h>
@@ -9,6 +14,11 @@
 enum { SENDS_PER_SYNCHRONOUS = 16 };
 
 #define TIME_BEFORE_NAPS (50 * LS_MICROSECOND)
+
+typedef struct {
+    MPI_Comm comm;
+    unsigned sent;
+} report_messages;
 
 /* MPI's own wait may spin, and then each message costs a time slice where cores are shared. */
 static void await(MPI_Request *request, MPI_Status *status)
@@ -27,7 +37,7 @@ static void await(MPI_Request *request, MPI_Status *status)
 
 static void send_message(void *context, int peer, const void *data, size_t bytes)
 {
-    cb_report_messages *messages = context;
+    report_messages *messages = context;
     MPI_Request request;
     if (++messages->sent % SENDS_PER_SYNCHRONOUS == 0)
         PMPI_Issend(data, (int)bytes, MPI_BYTE, peer, 0, messages->comm, &request);
@@ -38,7 +48,7 @@ static void send_message(void *context, int peer, const void *data, size_t bytes
 
 static size_t receive_message(void *context, int peer, void *data, size_t capacity)
 {
-    const cb_report_messages *messages = context;
+    const report_messages *messages = context;
     MPI_Request request;
     MPI_Status status;
     int bytes = 0;
@@ -49,7 +59,7 @@ static size_t receive_message(void *context, int peer, void *data, size_t capaci
 }
 
 /* Unlike a duplicate, this runs none of the program's callbacks and inherits none of its hints. */
-bool cb_report_messages_open(cb_report_messages *messages)
+static bool open_messages(report_messages *messages)
 {
     MPI_Group all;
     MPI_Errhandler usual;
@@ -66,13 +76,39 @@ bool cb_report_messages_open(cb_report_messages *messages)
     return opened;
 }
 
-void cb_report_messages_close(cb_report_messages *messages)
+__attribute__((noreturn)) static void stop_for_lack_of_memory(void)
 {
-    PMPI_Comm_free(&messages->comm);
+    cb_stop(true, "out of memory for the report");
 }
 
-ls_rank_tree cb_report_messages_tree(cb_report_messages *messages)
+void cb_report_begin_job(unsigned spawned_job)
 {
-    return ls_rank_tree_of((ls_tree_messages){send_message, receive_message, messages},
-                           cb_front_world_rank(), cb_front_world_size());
+    ls_report_begin(&(ls_report_front){cb_front_world_rank(), cb_front_world_size(),
+                                       cb_parameters.report, spawned_job, cb_say,
+                                       stop_for_lack_of_memory});
+}
+
+/* A rank cannot go on without its observer, since the others would wait to compare with it. */
+void cb_report_attach(ls_observed *barrier)
+{
+    if (!ls_report_attach(barrier, cb_front_world_rank()))
+        stop_for_lack_of_memory();
+}
+
+void cb_report_end_job(const char *outranked_by)
+{
+    report_messages messages;
+    if (open_messages(&messages)) {
+        ls_report_end((ls_tree_messages){send_message, receive_message, &messages}, outranked_by);
+        PMPI_Comm_free(&messages.comm);
+    } else if (cb_front_world_rank() == 0) {
+        cb_say("no report was written: MPI has no communicator left for it. Free some before "
+               "MPI_Finalize");
+    }
+}
+
+void cb_report_close(void)
+{
+    if (!ls_report_close() && cb_front_world_rank() == 0)
+        cb_say("no report was written: coll_barrier_report needs MPI_Init and MPI_Finalize");
 }
