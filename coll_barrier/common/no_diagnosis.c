@@ -20,8 +20,9 @@ bool cb_timeout_own_contact(ls_contact *contact)
     return false;
 }
 
-void cb_timeout_expect(void)
+void cb_timeout_expect(bool spans_nodes)
 {
+    (void)spans_nodes;
     say_once(&said_of_timeout, cb_front_world_rank() == 0, "timeout");
 }
 

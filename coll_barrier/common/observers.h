@@ -22,8 +22,8 @@ void cb_observers_close(void);
 bool cb_timeout_own_contact(ls_contact *contact);
 
 /* A timeout has been asked for, so this rank must answer searches from now on: it may well be the
- * one that is absent from the barrier. */
-void cb_timeout_expect(void);
+ * one that is absent from the barrier. Other hosts may ask only if a communicator spans nodes. */
+void cb_timeout_expect(bool spans_nodes);
 
 /* This is the first thing in MPI_Finalize. The job's end may be skipped after it, since Open MPI
  * runs no further callback of MPI_COMM_SELF once one of the program's has failed. */

@@ -37,7 +37,7 @@ unsigned cb_info_apply(opal_info_t *info, cb_options *options)
 void cb_info_expect_timeout(ompi_communicator_t *comm)
 {
     cb_outranked_say(comm);
-    cb_timeout_expect();
+    cb_timeout_expect(ompi_group_have_remote_peers(comm->c_local_group));
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): Open MPI fixes the signature */

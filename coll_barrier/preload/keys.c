@@ -31,7 +31,7 @@ static bool read_options(cb_handle *handle, MPI_Info info)
         found = true;
     }
     if (found && handle->options.values.timeout)
-        cb_timeout_expect();
+        cb_timeout_expect(handle->members->scope->map.nodes > 1);
     return found;
 }
 

@@ -81,7 +81,7 @@ cb_scope *cb_scope_open(MPI_Comm comm, bool threaded)
     LIST_INSERT_HEAD(&all_scopes, scope, link);
     pthread_mutex_unlock(&scopes_lock);
     if (cb_parameters.options.values.timeout)
-        cb_timeout_expect();
+        cb_timeout_expect(scope->map.nodes > 1);
     return scope;
 }
 

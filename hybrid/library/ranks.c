@@ -97,7 +97,7 @@ static int form_team(lockstep_barrier *barrier, const ls_team_attributes *attrib
     setup->team = NULL;
     ls_instant_open(&barrier->agreement, &ranks->transport.base, &ranks->group->locals,
                     &ranks->group->leaders);
-    return options->timeout ? ls_absence_watch(barrier) : 0;
+    return 0;
 }
 
 /* Each step is collective, so the ranks share their errors after it. */
@@ -108,6 +108,8 @@ static int connect_ranks(lockstep_barrier *barrier, const ls_team_attributes *at
     int error = highest(comm, find_group(barrier->ranks, with_contacts));
     if (!error)
         error = highest(comm, form_team(barrier, attributes, diagonals));
+    if (!error && with_contacts)
+        error = highest(comm, ls_absence_watch(barrier));
     return !error && barrier->neighbors_only ? check_symmetry(barrier->ranks) : error;
 }
 

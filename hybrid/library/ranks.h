@@ -20,7 +20,7 @@ typedef struct ls_ranks {
 bool ls_mpi_is_running(void);
 
 /* absent_ranks.c: these are for a barrier with a timeout. The first returns false if this build
- * cannot search. */
+ * cannot search. Watching is collective. */
 bool ls_absence_own_contact(ls_contact *contact);
 int ls_absence_watch(lockstep_barrier *barrier);
 void ls_absence_unwatch(ls_ranks *ranks);
