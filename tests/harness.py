@@ -20,6 +20,7 @@ OPEN_MPI = os.environ.get("LOCKSTEP_TEST_OPEN_MPI") or "".join(
 ROUTE = os.environ.get("LOCKSTEP_TEST_ROUTE", "")
 PML = os.environ.get("LOCKSTEP_TEST_PML", "ob1")
 SANITIZED = bool(os.environ.get("LOCKSTEP_TEST_SANITIZE"))
+HAS_DIAGNOSIS = os.environ.get("LOCKSTEP_TEST_DIAGNOSIS") != "0"
 EXEC = BUILD / "bin/lockstep-exec"
 BENCH = BUILD / "bin/lockstep-bench"
 SWEEP = BUILD / "bin/lockstep-sweep"
@@ -57,6 +58,7 @@ FORWARDING = [word for name in ("LOCKSTEP_VIA", "LOCKSTEP_TEST_ROUTE", "ASAN_OPT
 only_component = unittest.skipUnless(ROUTE == "component", "only the component does this")
 only_open_mpi = unittest.skipUnless(OPEN_MPI, "needs Open MPI")
 only_ob1 = unittest.skipUnless(OPEN_MPI and PML == "ob1", "needs Open MPI's own transports")
+needs_diagnosis = unittest.skipUnless(HAS_DIAGNOSIS, "needs a build with the diagnosis")
 unsanitized = unittest.skipIf(SANITIZED, "needs a build without sanitizers")
 
 

@@ -4,7 +4,7 @@ import re
 
 from harness import BUILD, EXEC, SOURCE, Case, ours, program
 
-HAS_LIBDW = b"libdw.so" in (BUILD / "lib/liblockstep.so").read_bytes()
+HAS_LIBDW = any(BUILD.glob("libexec/**/lockstep-stacks"))
 
 
 def line_of(mark, source="places.c"):
@@ -35,7 +35,7 @@ class Places(Case):
                 f"\n      first of them: {process(3)}\n",
                 f"\n    rank {process(0)}: outside MPI, in {frame('refine')}, step (places.c:",
                 f"\n    rank {process(5)}: in MPI_Barrier, from {frame('step', 'other_barrier')}",
-                f"\n    rank {process(6)}: stopped\n",
+                f"\n    rank {process(6)}: stopped, outside MPI, in {frame('step', 'stop')}",
                 f"\n    rank {process(7)}: outside MPI, in {frame('rest')}",
                 f"\n  waiting:\n    ranks 1-2: in MPI_Barrier, from {frame('step', 'barrier')}"):
             self.assertIn(expected, output)

@@ -11,7 +11,6 @@ static void say_once(atomic_bool *said, bool first_rank, const char *parameter)
                parameter);
 }
 
-#ifndef HAS_TIMEOUT
 static atomic_bool said_of_timeout;
 
 bool cb_timeout_own_contact(ls_contact *contact)
@@ -42,9 +41,7 @@ void cb_timeout_end_job(void)
 void cb_timeout_close(void)
 {
 }
-#endif
 
-#ifndef HAS_REPORT
 static atomic_bool said_of_report;
 
 void cb_report_begin_job(unsigned spawned_job)
@@ -65,4 +62,3 @@ void cb_report_end_job(const char *outranked_by)
 void cb_report_close(void)
 {
 }
-#endif

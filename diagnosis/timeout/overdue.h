@@ -1,45 +1,23 @@
-/* The search and the message for one overdue call. It needs nothing of the communicator, which may
- * be freed meanwhile. */
-#ifndef CB_OVERDUE_H
-#define CB_OVERDUE_H
+/* The search for one overdue call, and its message. They run in a thread of their own: the waiting
+ * thread must keep driving MPI, and may have very little stack. */
+#ifndef LS_OVERDUE_H
+#define LS_OVERDUE_H
 
-#include "diagnosis/timeout/findings.h"
-#include "hybrid/setup/placement.h"
+#include "diagnosis/timeout/question.h"
+#include "diagnosis/timeout/timeout.h"
 
-typedef enum {
-    CB_SEARCHING,
-    CB_TRY_LATER,
-    CB_LEFT_TO_ANOTHER,
-    CB_NOBODY_IS_MISSING,
-    CB_REPORTED
-} cb_search_result;
+typedef struct ls_overdue ls_overdue;
 
-enum { CB_HEADING_SIZE = 256 };
+/* Starts the search, of which the question gives all but the kind and the asker. Returns NULL for
+ * want of memory or a thread. One that insists speaks even if another rank has meant to. */
+ls_overdue *ls_overdue_start(const ls_observed *barrier, const ls_timeout_job *job, ls_form form,
+                             ls_question question, bool insists);
 
-/* Its maker fills in all from the question on. */
-typedef struct {
-    atomic_bool is_over; /* the call has ended */
-    atomic_int references;
-    _Atomic cb_search_result result;
-    ls_placement *placement;
-    int size;
-    ls_question question;
-    char heading[CB_HEADING_SIZE];
-    int self;
-    int ranks[]; /* in the placement, by member */
-} cb_overdue;
+/* Whether this rank has said that it aborts the job. It must then do so. */
+bool ls_overdue_has_said_abort(const ls_overdue *overdue);
 
-/* NULL when out of memory. */
-cb_overdue *cb_overdue_new(ls_placement *placement, int size);
-
-/* Searches and reports, if elected. A rank that means to abort stays for that, so that the job
- * cannot end first. Otherwise a thread does it, and the caller goes on with the barrier. */
-void cb_overdue_search(cb_overdue *search, bool aborting);
-
-/* For the maker, once the call has ended. */
-void cb_overdue_release(cb_overdue *search);
-
-/* Gives searches that are under way a few seconds to report, before the process ends. */
-void cb_overdue_finish_searches(void);
+/* Tells the search that the call is over, and gives it up. If it is too late to call an abort off,
+ * this waits for the message and returns true. */
+bool ls_overdue_end(ls_overdue *overdue);
 
 #endif

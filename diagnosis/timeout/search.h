@@ -1,35 +1,33 @@
-/* Finds the ranks that have not entered a barrier. Each rank's watchdog answers for it, so this
- * depends on no algorithm, a rank that merely waits is never blamed, and leaders may be absent.
- * Our own node is asked through shared memory, and the others over a tree. */
+/* Puts a question to many ranks over a tree. Each rank that is asked gets a list that starts with
+ * itself, answers for itself, and passes the rest on in three branches. The list holds the
+ * contacts, so only the first asker looks any up. Nothing here calls MPI, and all of it blocks. */
 #ifndef LS_SEARCH_H
 #define LS_SEARCH_H
 
-#include "diagnosis/timeout/findings.h"
-#include "hybrid/setup/placement.h"
+#include "diagnosis/timeout/question.h"
 
-#include <pthread.h>
-
-/* Blocks, and calls no MPI. Reorders the ranks. */
-void ls_search(const ls_placement *placement, const ls_question *question, int *ranks, int count,
-               ls_findings *findings);
-
-/* Ranks form a binomial tree under rank 0, in which this is the way up. */
-static inline int ls_parent_of(int rank)
-{
-    return rank & (rank - 1);
-}
-
-/* The latest answer that a rank got for itself and its children. Start with it zeroed. */
+/* The members of a barrier, as the asker knows them. */
 typedef struct {
-    pthread_mutex_t lock;
-    ls_question question;
-    int64_t asked_at;
-    ls_findings findings;
-} ls_shared_search;
+    int size;
+    bool (*look_up)(const void *context, int member, ls_contact *contact);
+    const void *context;
+} ls_members;
 
-/* For when all ranks may want to know at once: each asks its parent, which asks once for all who
- * are waiting for it. */
-void ls_search_shared(const ls_placement *placement, ls_shared_search *shared,
-                      const ls_question *question, ls_findings *findings);
+/* Returns a member that has not been asked yet. It has no port if the look-up fails. */
+ls_finding ls_finding_for(const ls_members *members, int member);
+
+/* Asks for the presence of those in the list, which must include the asker, and reorders it. */
+void ls_search(const ls_question *question, ls_finding *findings, int count);
+
+/* Looks all members up and asks them. The caller frees the result. NULL if memory ran out. */
+ls_finding *ls_search_all(const ls_question *question, const ls_members *members);
+
+/* Finds out where the ranks are, after a search has given their presence. One rank on each host
+ * starts the stack reader. This reorders the list, and gives each entry a text that the caller
+ * frees, or leaves it NULL. */
+void ls_search_places(int asker, ls_finding *findings, char **places, int count);
+
+/* The listener's side of a question. */
+void ls_serve_search(int socket, const ls_question *question);
 
 #endif

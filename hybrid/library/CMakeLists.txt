@@ -25,6 +25,9 @@ if(LOCKSTEP_HAS_MPI)
     # A thread that answers a search may outlive the last barrier.
     target_link_options(lockstep PRIVATE LINKER:-z,nodelete)
     target_sources(lockstep PRIVATE absent_ranks.c rank_reduction.c ranks.c teardown.c topology.c)
+    if(LOCKSTEP_WITH_DIAGNOSIS)
+        target_link_libraries(lockstep PRIVATE ls_timeout)
+    endif()
     # Callers get the very MPI that it was built with, whichever their own search would find.
     target_link_libraries(lockstep PRIVATE ls_mpi INTERFACE ${MPI_C_LIBRARIES})
     target_include_directories(lockstep SYSTEM INTERFACE ${MPI_C_INCLUDE_DIRS})

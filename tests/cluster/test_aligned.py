@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-from harness import FORWARDING, Case, main, program
+from harness import FORWARDING, Case, main, needs_diagnosis, program
 
 
 class Aligned(Case):
@@ -23,6 +23,7 @@ class Aligned(Case):
     def test_clocks_differ_between_hosts_and_within_the_first(self):
         self.run_with_clocks([3, 1, 1, 2], [5000, 5000, 90, 0, 31536000, 7, 7])
 
+    @needs_diagnosis
     def test_timeouts(self):
         self.scenario([2, 1], "library_errors", "aligned_timeouts", component=False)
 

@@ -3,7 +3,8 @@
 import re
 import unittest
 
-from harness import EXEC, Case, main, mca, only_component, ours, program, unsanitized
+from harness import (EXEC, Case, main, mca, needs_diagnosis, only_component, ours, program,
+                     unsanitized)
 from places import HAS_LIBDW, Places
 
 UNEVEN = [3, 1, 2]
@@ -64,6 +65,7 @@ class Barrier(Case):
         self.assertIn("ON for all 6 ranks on 3 hosts", self.mpirun(UNEVEN, EXEC, "--check"))
 
 
+@needs_diagnosis
 class Diagnosis(Places):
     def test_names_absent_followers_leaders_and_whole_nodes(self):
         plants = [("", 0, "0", "rank 0 (node01)"),
@@ -112,6 +114,7 @@ class Library(Case):
         for scenario in ("hybrid", "cartesian", "graphs"):
             self.scenario(UNEVEN, "library_forms", scenario, component=False)
 
+    @needs_diagnosis
     def test_timeouts(self):
         self.scenario(UNEVEN, "library_errors", "timeouts", 0b011000, component=False)
         self.scenario(UNEVEN, "library_errors", "absent_thread", component=False)

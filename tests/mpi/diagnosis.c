@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <netinet/in.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -84,18 +85,50 @@ static int count_threads(void)
     return count;
 }
 
-static void thread_only_with_a_timeout(void)
+enum { MOST_DESCRIPTORS = 1024, SILENT_CONNECTIONS = 400 };
+
+static bool is_listening(int descriptor)
+{
+    int listens = 0;
+    getsockopt(descriptor, SOL_SOCKET, SO_ACCEPTCONN, &listens, &(socklen_t){sizeof listens});
+    return listens;
+}
+
+/* Connects to this process's own listener, and sends nothing or a wrong password. */
+static void crowd_listener(int listener)
+{
+    struct sockaddr_in address = {0};
+    getsockname(listener, (struct sockaddr *)&address, &(socklen_t){sizeof address});
+    REQUIRE(address.sin_family == AF_INET && address.sin_addr.s_addr == htonl(INADDR_LOOPBACK));
+    for (int i = 0; i <= SILENT_CONNECTIONS; i++) {
+        int connection = socket(AF_INET, SOCK_STREAM, 0);
+        REQUIRE(connect(connection, (struct sockaddr *)&address, sizeof address) == 0);
+        if (i == 0)
+            REQUIRE(write(connection, "wrong", 5) == 5 && read(connection, &(char){0}, 1) <= 0);
+    }
+}
+
+/* The argument is the log. Only a timeout brings a thread and a listener, which then has to answer
+ * among silent connections. Rank 1 is absent. */
+static void listener(void)
 {
     MPI_Barrier(MPI_COMM_WORLD);
-    int before = count_threads();
-    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "timeout=60");
+    int threads = count_threads(), listeners = 0;
+    bool listened[MOST_DESCRIPTORS];
+    for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++)
+        listened[descriptor] = is_listening(descriptor);
+    MPI_Comm comm = dup_with(MPI_COMM_WORLD, "timeout=0.2");
+    REQUIRE(count_threads() == threads + 1);
+    for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++)
+        if (!listened[descriptor] && is_listening(descriptor) && listeners++ == 0)
+            crowd_listener(descriptor);
+    REQUIRE(listeners == 1);
+    meet(MPI_COMM_WORLD);
+    if (world_rank == 1)
+        await_report(arguments[0], 1);
     MPI_Barrier(comm);
     require_plan(comm, "ranks=");
-    REQUIRE(count_threads() == before + 1);
     MPI_Comm_free(&comm);
-    /* The kernel lists a thread for a moment after it has been joined. */
-    for (int tries = 0; count_threads() != before; tries++, dawdle())
-        REQUIRE(tries < 10000);
 }
 
 /* The arguments are the log and the form. Rank 1 starts only once it has been reported. */
@@ -183,7 +216,7 @@ static void few_descriptors(void)
 {
     REQUIRE(count_early_releases(MPI_COMM_WORLD, MPI_Barrier) == 0);
     int highest = 0;
-    for (int descriptor = 0; descriptor < 1024; descriptor++)
+    for (int descriptor = 0; descriptor < MOST_DESCRIPTORS; descriptor++)
         highest = fcntl(descriptor, F_GETFD) < 0 ? highest : descriptor;
     struct rlimit usual;
     getrlimit(RLIMIT_NOFILE, &usual);
@@ -201,7 +234,7 @@ int main(int argc, char **argv)
 {
     static const scenario scenarios[] = {
         {"absent", absent, 0},
-        {"thread_only_with_a_timeout", thread_only_with_a_timeout, 0},
+        {"listener", listener, 0},
         {"absent_from_a_request", absent_from_a_request, 0},
         {"suspended", suspended, 0},
         {"finalizes_early", finalizes_early, 0},

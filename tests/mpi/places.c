@@ -1,15 +1,18 @@
 /* Holds ranks in different places while the others wait in a barrier. The first argument is the
  * log, and the second has a letter per rank: w waits, r is in MPI_Recv, c computes, s sleeps, t is
- * stopped, and b is in another barrier. The driver finds the lines by their comments. */
+ * stopped, b is in another barrier, j joins sleeping workers, and u unwinds its stack. The driver
+ * finds the lines by their comments. */
 #include "tests/mpi/support.h"
 
 #include <pthread.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <unistd.h>
+#include <unwind.h>
 
 #define OWN_FRAME __attribute__((noinline))
 
@@ -35,12 +38,51 @@ OWN_FRAME static void refine(void)
     close(events);
 }
 
-/* A job that is about to be aborted may be woken. */
 OWN_FRAME static void rest(void)
 {
     while (!*released)
         if (usleep(300000)) /* at:rest */
             fputs("interrupted\n", stderr);
+}
+
+OWN_FRAME static void *fetch_block(void *unused)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, NULL);
+    rest();
+    calls_returned++;
+    return unused;
+}
+
+OWN_FRAME static void join_workers(void)
+{
+    pthread_t workers[3];
+    for (int i = 0; i < COUNT_OF(workers); i++)
+        REQUIRE(pthread_create(&workers[i], NULL, fetch_block, NULL) == 0);
+    for (int i = 0; i < COUNT_OF(workers); i++)
+        pthread_join(workers[i], NULL);
+}
+
+void __register_frame(void *table); /* NOLINT: libgcc's name */
+
+static _Unwind_Reason_Code skip_frame(struct _Unwind_Context *context, void *unused)
+{
+    (void)context, (void)unused;
+    return _URC_NO_REASON;
+}
+
+/* It does what a C++ exception does. Once a table has been registered, as by a JIT compiler, the
+ * unwinder holds a lock for much of the time. */
+OWN_FRAME static void keep_unwinding(void)
+{
+    static struct {
+        uint32_t length, id;
+        unsigned char rest[16];
+    } empty_table = {16, 0, {1, 'z', 'R', 0, 1, 0x78, 16, 1, 0x1b}};
+    __register_frame(&empty_table);
+    while (!*released)
+        _Unwind_Backtrace(skip_frame, NULL);
 }
 
 static inline void exchange_halo(int from)
@@ -58,7 +100,11 @@ OWN_FRAME static void step(const char *parts)
     else if (part == 's')
         rest();
     else if (part == 't')
-        raise(SIGSTOP);
+        raise(SIGSTOP); /* at:stop */
+    else if (part == 'j')
+        join_workers();
+    else if (part == 'u')
+        keep_unwinding();
     for (int rank = 0; world_rank == (int)strcspn(parts, "cs") && rank < world_size; rank++)
         if (parts[rank] == 'r')
             MPI_Send(NULL, 0, MPI_BYTE, rank, 0, MPI_COMM_WORLD);
@@ -79,12 +125,10 @@ static void *release_after_report(void *unused)
     return NULL;
 }
 
-/* A waiter that came late may still be searching, and borrow a signal that nobody handles. */
 static void require_handler(int number, void (*expected)(int))
 {
     struct sigaction now;
-    for (int tries = 0; sigaction(number, NULL, &now) || now.sa_handler != expected; usleep(10000))
-        REQUIRE(expected == SIG_DFL && tries++ < 1000);
+    REQUIRE(sigaction(number, NULL, &now) == 0 && now.sa_handler == expected);
 }
 
 static void hold(void)

@@ -154,7 +154,7 @@ bool listed(const char *ranks)
 
 void await_report(const char *log, int reports)
 {
-    for (int tries = 0, seen = 0; seen < reports; tries++) {
+    for (int tries = 0, seen = 0; LOCKSTEP_HAS_DIAGNOSIS && seen < reports; tries++) {
         REQUIRE(tries < 3000);
         usleep(10000);
         FILE *file = fopen(log, "r");

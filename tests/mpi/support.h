@@ -67,7 +67,8 @@ unsigned long long episodes_served(void);
 /* Whether our world rank is in a list such as "0,3". */
 bool listed(const char *ranks);
 
-/* Stays outside MPI until the log, where the driver collects the output, has so many timeouts. */
+/* Stays outside MPI until the log, where the driver collects the output, has so many timeouts.
+ * In a build without the diagnosis it returns at once. */
 void await_report(const char *log, int reports);
 
 /* Collective. Each rank is late in turn, and then episodes run back to back across the

@@ -3,8 +3,8 @@
 import os
 import unittest
 
-from harness import (EXEC, OPEN_MPI, ROUTE, Case, main, mca, only_component, only_ob1, ours,
-                     program, unsanitized)
+from harness import (EXEC, HAS_DIAGNOSIS, OPEN_MPI, ROUTE, Case, main, mca, only_component,
+                     only_ob1, ours, program, unsanitized)
 
 MPI4PY = os.environ.get("LOCKSTEP_TEST_MPI4PY") if OPEN_MPI else None
 MPI4PY_PROGRAM = """
@@ -29,7 +29,8 @@ class Features(Case):
     def test_spawn_and_merge(self):
         output = self.scenario(2, "features", "spawn", EXEC, self.log,
                                options=mca(btl="self,tcp"))
-        self.assertEqual(output.count("missing: rank 3 ("), ROUTE == "component", output)
+        self.assertEqual(output.count("missing: rank 3 ("), ROUTE == "component" and HAS_DIAGNOSIS,
+                         output)
 
     @only_ob1
     def test_spawn_of_children_without_the_component(self):
@@ -51,7 +52,8 @@ class Features(Case):
     def test_barrier_in_a_callback_during_finalize(self):
         output = self.scenario(3, "features", "finalize_callback", options=ours(report="-"))
         self.assertIn("barrier ran in MPI_Finalize", output)
-        self.assertRegex(output, "episodes +73")
+        if HAS_DIAGNOSIS:
+            self.assertRegex(output, "episodes +73")
 
     def test_messages_may_overtake(self):
         self.scenario(5, "features", "overtaking_allowed")
@@ -81,7 +83,7 @@ class Features(Case):
     def test_sessions(self):
         output = self.mpirun(3, EXEC, program("sessions"), self.log)
         self.assertIn("passed sessions", output)
-        self.assert_said_once("missing: rank 1 (", output)
+        self.assertEqual(output.count("missing: rank 1 ("), HAS_DIAGNOSIS, output)
 
     @unittest.skipUnless(OPEN_MPI[:1] in ("5", "6"), "needs Open MPI 5")
     def test_steps_aside_for_fault_tolerance(self):

@@ -2,7 +2,7 @@
 
 import unittest
 
-from harness import SANITIZED, Case, find_our_leaks, main, program
+from harness import SANITIZED, Case, find_our_leaks, main, needs_diagnosis, program
 
 
 class Library(Case):
@@ -26,6 +26,7 @@ class Library(Case):
     def test_misuse(self):
         self.scenario(3, "library_errors", "misuse", component=False)
 
+    @needs_diagnosis
     def test_timeouts(self):
         self.scenario(5, "library_errors", "timeouts", 0b00001, component=False)
         self.scenario(3, "library_errors", "absent_thread", component=False)

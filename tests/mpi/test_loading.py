@@ -37,7 +37,8 @@ class Loading(Case):
         for options, keys in ((ours(timeout="1h", report="-"), ""), ([], "timeout=1m")):
             output = self.scenario(2, "blocking", "outranked", keys, options=ahead + options)
             self.assert_said_once("the tuned component outranks Lockstep", output)
-            self.assertEqual("The tuned component served MPI_Barrier" in output, not keys)
+            self.assertEqual("The tuned component served MPI_Barrier" in output,
+                             HAS_DIAGNOSIS and not keys)
             self.assertNotIn("No barrier", output)
         self.assertNotIn("outranks", self.scenario(2, "blocking", "outranked", "", options=ahead))
 

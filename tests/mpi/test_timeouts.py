@@ -52,8 +52,10 @@ class Timeouts(Case):
                                options=ours(timeout=600))
         self.assert_said_once("missing: rank 1 (", output)
 
-    def test_no_thread_exists_without_a_timeout(self):
-        self.scenario(2, "diagnosis", "thread_only_with_a_timeout")
+    def test_only_a_timeout_brings_a_listener_and_silent_connections_do_not_block_it(self):
+        output = self.scenario(3, "diagnosis", "listener", self.log)
+        self.assert_said_once(f"missing: rank 1 ({HOST})\n", output)
+        self.assertNotIn("no answer", output)
 
     def test_time_spent_stopped_does_not_count(self):
         output = self.scenario(3, "diagnosis", "suspended", 3,
@@ -65,7 +67,9 @@ class Timeouts(Case):
             output = self.mpirun(3, EXEC, program("diagnosis"), "finalizes_early", keys,
                                  options=options, succeeds=False,
                                  env={"PMIX_MCA_pmix_server_fence_verbose": "2"})
-            self.assertRegex(output, r"rank 1 \(.*\): in MPI_Finalize, from ")
+            self.assert_said_once("aborting\n  missing: rank 1 (", output)
+            if HAS_LIBDW:
+                self.assertRegex(output, r"rank 1 \(.*\): in MPI_Finalize, from ")
             if OPEN_MPI:
                 # mpirun may hang if it is left with a fence that only some ranks have entered.
                 self.assertIn("recvd FENCE", output)
@@ -104,11 +108,17 @@ class WhereTheyAre(Places):
     def test_each_place_is_named_and_the_job_goes_on_unharmed(self):
         self.check_places(8, [HOST] * 8)
 
-    def test_answers_that_outlast_the_barrier_still_count(self):
+    def test_a_reader_that_outlasts_the_barrier_and_fails_loses_no_name(self):
         output = self.scenario(3, "slow_answers", "outlasted")
         self.assert_said_once("missing:", output)
         self.assertIn("now over\n  missing: rank 1 (", output)
-        self.assertIn("ranks 0, 2: in MPI_Barrier, from ", output)
+        self.assertRegex(output, r"rank 1 \(.*\): \w+; no stack: \w")
+
+    def test_workers_show_and_a_rank_inside_the_unwinder_is_unharmed(self):
+        output = self.hold(3, "wju")
+        self.assertRegex(output, r"rank 1 .*: outside MPI, in join_workers .*\n"
+                                 r"      thread \d+ and 2 more: outside MPI, in rest .*fetch_block")
+        self.assertRegex(output, r"rank 2 .*: outside MPI, in .*keep_unwinding")
 
     def test_without_debug_information(self):
         output = self.hold(3, "wrc", name="places_bare")

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from harness import BUILD, EXEC, SOURCE, SWEEP, Case, main, program, read_csv
+from harness import BUILD, EXEC, SOURCE, SWEEP, Case, main, needs_diagnosis, program, read_csv
 
 WITH_SLURM = SOURCE / "tests/slurm/with-slurm"
 SRUN = ["srun", "--mpi=pmix", "--kill-on-bad-exit=1", "--nodes=2"]
@@ -41,6 +41,7 @@ class Jobs(Slurm):
                                           env={"LOCKSTEP_TEST_ROUTE": route})
                 self.assertIn("passed world", output)
 
+    @needs_diagnosis
     def test_a_timeout_names_the_rank_and_its_node(self):
         for route in ROUTES:
             with self.subTest(route):
