@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 
-from harness import BUILD, EXEC, SANITIZED, SOURCE, Case, main, mca, ours, program
+from harness import BUILD, EXEC, HAS_DIAGNOSIS, SANITIZED, SOURCE, Case, main, mca, ours, program
 
 WORLD = [program("blocking"), "world", "ranks="]
 PATH_VARIABLE = "OMPI_MCA_mca_base_component_path"
