@@ -25,13 +25,15 @@ def measure(title: str, command: list[str]) -> None:
         output.seek(0)
         if status or any(b"no stack" in line or b"not found" in line for line in output):
             raise SystemExit(f"{title}: not every rank was read")
-    print(f"{title}: {seconds:.2f} s, {usage.ru_maxrss / 1024:.0f} MB", flush=True)
+    print(f"{title}: {seconds:.2f} s, {usage.ru_utime + usage.ru_stime:.2f} s of CPU time with "
+          f"its children, {usage.ru_maxrss / 1024:.0f} MB", flush=True)
 
 
 def time_merging(where: str) -> None:
+    """There are few hosts, because starting their stand-ins would take longer than the merging."""
     for places in (3, 100000):
         with tempfile.TemporaryDirectory() as folder:
-            options = write_hosts(Path(folder), 200, 500,
+            options = write_hosts(Path(folder), 10, 10000,
                                   lambda rank: f"MPI_Recv\tstep (main.c:{rank % places})")
             for form in ([], ["--json"]):
                 measure(" ".join([f"merging 100000 ranks in {places} places", *form]),

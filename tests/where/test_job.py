@@ -2,12 +2,14 @@
 
 import json
 import os
+import platform
 import re
 import signal
 import socket
+import unittest
 from pathlib import Path
 
-from harness import EXEC, OPEN_MPI, main
+from harness import BUILD, EXEC, OPEN_MPI, main
 from where_case import HERE, OWN_MPI, PROGRAMS, WhereCase, frame
 
 HOST = socket.gethostname().split(".")[0]
@@ -67,6 +69,25 @@ class OneHost(WhereCase):
                              f"ranks 0-1: in MPI_Barrier, from {frame('main', mark='barrier')}")
             self.assertEqual(len(lines), 2, lines)
             self.stop(job)
+
+    @unittest.skipUnless(platform.machine() == "x86_64", "needs x86-64")
+    def test_a_chain_of_tail_calls_through_a_stripped_layer(self):
+        (self.scratch / "tail.c").write_text(
+            "#include <mpi.h>\n#include <stdio.h>\n#include <unistd.h>\n"
+            "__attribute__((noinline)) void meet(void) { MPI_Barrier(MPI_COMM_WORLD); }\n"
+            "int main(void) { int rank; MPI_Init(0, 0); MPI_Comm_rank(MPI_COMM_WORLD, &rank);\n"
+            'meet(); printf("rank %d is pid %d.\\n", rank, getpid()); fflush(stdout);\n'
+            "if (rank) pause(); else meet(); return MPI_Finalize(); }\n")
+        self.compile(os.environ["LOCKSTEP_TEST_MPICC"], "-g", "-O2", "-o", "tail", "tail.c")
+        for part in (EXEC, *BUILD.glob("lib*/**/*lockstep_[lp]*.so")):
+            copy = self.scratch / part.relative_to(BUILD)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            self.compile("strip", "-o", copy, part)
+        job, pids = self.hang([*OWN_MPI, "-np", 2, self.scratch / EXEC.relative_to(BUILD), "--via",
+                               "preload", "./tail"], 2)
+        self.assertIn("lockstep_layer", Path(f"/proc/{pids[0]}/maps").read_text())
+        self.assertIn("): in MPI_Barrier, from main (tail.c:7)\n",
+                      self.where("--job", job.pid).stdout)
 
     def test_names_from_the_job_stay_text(self):
         name = os.fsdecode(b'a"\\\x1b[2J\t\xff\xc3\xa9')

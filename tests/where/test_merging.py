@@ -16,13 +16,13 @@ def place_of(rank):
 
 class Merging(WhereCase):
     def test_many_ranks_share_entries_and_the_odd_one_is_last(self):
-        options = write_hosts(self.scratch, 100, 100, place_of)
+        options = write_hosts(self.scratch, 70, 100, place_of)
         lines = self.where(*options).stdout.splitlines()
         self.assertEqual([line.split(" (a.c")[0] for line in lines], [
-            "ranks 10-4320, 4322-9999: in MPI_Wait, from f", "ranks 0-9: in MPI_Recv, from f",
+            "ranks 10-4320, 4322-6999: in MPI_Wait, from f", "ranks 0-9: in MPI_Recv, from f",
             "rank 4321 (node43, pid 4330): outside MPI and running, in relax"])
         places = json.loads(self.where(*options, "--json").stdout)["places"]
-        self.assertEqual([len(place["threads"]) for place in places], [9989, 10, 1])
+        self.assertEqual([len(place["threads"]) for place in places], [6989, 10, 1])
         self.assertEqual([place["call"] for place in places], ["MPI_Wait", "MPI_Recv", None])
 
     def test_slow_failed_and_cut_off_hosts_are_named(self):

@@ -64,10 +64,17 @@ static bool name_call(ls_process *process, const call_stack *stack, bool has_cal
     if (has_caller &&
         read_call(ls_process_callee_at(process, stack->addresses[stack->first_outside]), call))
         return true;
+    bool is_below_lockstep = false;
     for (int i = stack->first_outside - 1; i >= 0; i--) {
         const ls_code *code = stack->codes[i];
-        if (read_call(code, call))
+        if (read_call(code, call)) {
+            /* Lockstep polls with these calls while it waits. */
+            if (is_below_lockstep &&
+                (starts_with(call, "MPI_Test") || starts_with(call, "MPI_Iprobe")))
+                break;
             return true;
+        }
+        is_below_lockstep |= code->kind == LS_MODULE_LOCKSTEP;
         if (has_caller && code->kind == LS_MODULE_LOCKSTEP && strcasestr(code->symbol, "barrier")) {
             snprintf(call, CALL_BYTES, "MPI_Barrier");
             return true;

@@ -95,6 +95,23 @@ bool ls_decode_call(int memory, uint64_t return_address, uint64_t *target)
     return is_call;
 }
 
+uint64_t ls_decode_tail_call(int memory, uint64_t function, uint64_t bytes)
+{
+    unsigned char code[1024];
+    if (bytes > sizeof code || pread(memory, code, bytes, (off_t)function) != (ssize_t)bytes)
+        return 0;
+    uint64_t found = 0;
+    for (size_t end = 5; end <= bytes; end++) {
+        if (code[end - 5] != 0xe9) /* jmp function */
+            continue;
+        uint64_t stub = relative_to(function + end, code + end), target = follow_stub(memory, stub);
+        if (target != stub && found && target != found)
+            return 0;
+        found = target != stub ? target : found;
+    }
+    return found;
+}
+
 #else
 
 bool ls_read_registers(pid_t tid, ls_registers *registers)
@@ -123,6 +140,12 @@ bool ls_decode_call(int memory, uint64_t return_address, uint64_t *target)
     (void)memory, (void)return_address;
     *target = 0;
     return false;
+}
+
+uint64_t ls_decode_tail_call(int memory, uint64_t function, uint64_t bytes)
+{
+    (void)memory, (void)function, (void)bytes;
+    return 0;
 }
 
 #endif

@@ -39,4 +39,8 @@ uint64_t ls_plain_address(uint64_t address);
  * `target` is the function called, beyond any PLT stub, or 0 if the instruction does not tell. */
 bool ls_decode_call(int memory, uint64_t return_address, uint64_t *target);
 
+/* The one function of another module that a short function jumps to in a tail call. 0 if there is
+ * none, or more than one. */
+uint64_t ls_decode_tail_call(int memory, uint64_t function, uint64_t bytes);
+
 #endif

@@ -89,8 +89,10 @@ const ls_code *ls_code_at(ls_module_file *file, uint64_t offset)
     const char *name = dwfl_module_addrinfo(file->module, file->start + offset,
                                             &code.offset_in_symbol, &symbol, NULL, NULL, NULL);
     /* A symbol without a size is merely the nearest label. */
-    if (name && symbol.st_size > 0)
+    if (name && symbol.st_size > 0) {
         code.symbol = name;
+        code.symbol_bytes = symbol.st_size;
+    }
     known_code *known = malloc(sizeof *known);
     if (!known)
         return NULL;

@@ -18,7 +18,7 @@ typedef struct {
     uint64_t offset; /* from the module's lowest address */
     ls_module_kind kind;
     const char *symbol; /* empty if there is none */
-    uint64_t offset_in_symbol;
+    uint64_t offset_in_symbol, symbol_bytes;
 } ls_code;
 
 /* NULL if out of memory. */

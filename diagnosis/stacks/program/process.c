@@ -111,9 +111,12 @@ const ls_code *ls_process_code_at(ls_process *process, uint64_t address)
 const ls_code *ls_process_callee_at(ls_process *process, uint64_t address)
 {
     uint64_t target;
-    return ls_decode_call(process->memory, address + 1, &target) && target
-               ? ls_process_code_at(process, target)
-               : NULL;
+    ls_decode_call(process->memory, address + 1, &target);
+    const ls_code *callee = ls_process_code_at(process, target);
+    if (callee && callee->kind == LS_MODULE_PROGRAM &&
+        (target = ls_decode_tail_call(process->memory, target, callee->symbol_bytes)))
+        return ls_process_code_at(process, target);
+    return callee;
 }
 
 /* Beyond the copy it reads the live stack, whose outer frames seldom change. */

@@ -14,7 +14,8 @@ void ls_process_close(ls_process *process);
 /* Names an address of the process. NULL if it lies in no module. */
 const ls_code *ls_process_code_at(ls_process *process, uint64_t address);
 
-/* Names the function that the call instruction around the address calls. NULL if unknown. */
+/* Names the function that the call instruction around the address calls, or the one that this goes
+ * on to in a tail call. NULL if unknown. */
 const ls_code *ls_process_callee_at(ls_process *process, uint64_t address);
 
 /* Fills in one address per frame, innermost first: where the thread is, and then the last byte of
