@@ -91,7 +91,7 @@ class Diagnosis(Places):
     def test_a_host_that_is_stopped_does_not_hide_those_behind_it(self):
         output = self.hold([1] * 8, "wtwwwwws")
         self.assertIn("missing: ranks 1 (node02), 7 (node08)\n", output)
-        self.assertIn("rank 1 (node02): no answer", output)
+        self.assertRegex(output, r"rank 1 \(node02, pid \d+\): no answer")
 
     @unsanitized
     def test_few_connections_also_when_every_leader_is_absent(self):

@@ -147,7 +147,8 @@ static void hold(void)
     for (int number = SIGRTMAX; number > SIGRTMAX - 8; number--)
         signal(number, count_signal);
     pthread_t releaser;
-    bool releases = world_rank == (int)strcspn(parts, "w");
+    /* This thread shows in the message, so a waiter has it only if there is no sleeper. */
+    bool releases = world_rank == (int)strcspn(parts, strchr(parts, 's') ? "s" : "w");
     if (releases)
         pthread_create(&releaser, NULL, release_after_report, NULL);
     meet(MPI_COMM_WORLD);

@@ -70,19 +70,22 @@ TEST(the_message_groups_ranks_by_host_and_place)
     for (int i = 0, member = COUNT - 1; i < COUNT; i++, member--) {
         findings[i] = (ls_finding){{.pid = 100 + member}, member, presences[member], LS_NOBODY};
         snprintf(findings[i].endpoint.host.name, LS_HOST_NAME_SIZE, "%s.example",
-                 member < 3 ? "one" : member < 6 ? "two" : "\033c");
+                 member < 3   ? "one"
+                 : member < 6 ? "two"
+                              : "\033c");
         places[i] = by_member[member];
     }
     char *text = ls_describe_missing(findings, places, COUNT);
-    assert_string_equal(text, "  missing: ranks 1-2 (one), 3 (two), 6 (\\x1bc)\n"
-                              "    ranks 2-3: in A\n"
-                              "      first of them: 2 (one, pid 102)\n"
-                              "    rank 1 (one, pid 101): in C\n"
-                              "    rank 6 (\\x1bc, pid 106): unreachable, so it may be waiting too\n"
-                              "    rank 7 (\\x1bc, pid 107): not asked, for want of descriptors or "
-                              "memory\n"
-                              "  waiting:\n"
-                              "    ranks 0, 4-5: in B");
+    assert_string_equal(text,
+                        "  missing: ranks 1-2 (one), 3 (two), 6 (\\x1bc)\n"
+                        "    ranks 2-3: in A\n"
+                        "      first of them: 2 (one, pid 102)\n"
+                        "    rank 1 (one, pid 101): in C\n"
+                        "    rank 6 (\\x1bc, pid 106): unreachable, so it may be waiting too\n"
+                        "    rank 7 (\\x1bc, pid 107): not asked, for want of descriptors or "
+                        "memory\n"
+                        "  waiting:\n"
+                        "    ranks 0, 4-5: in B");
     free(text);
 }
 
