@@ -1,8 +1,10 @@
 /* Open MPI 4.1. */
 #include <opal/mca/pmix/pmix.h>
 
+#pragma weak ompi_group_get_proc_ptr_raw
 #pragma weak opal_pmix
 #pragma weak opal_value_t_class
+#pragma weak opal_value_unload
 #pragma weak orte_process_info
 
 extern bool ompi_mpi_yield_when_idle; /* which no header declares */
