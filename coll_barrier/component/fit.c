@@ -60,5 +60,10 @@ static bool layout_fits(char *difference, size_t size)
 
 bool cb_open_mpi_fits(char *difference, size_t size)
 {
+    /* Such a build calls its PML by name, past the table in which the component counts sends. */
+    if (MCA_ompi_pml_DIRECT_CALL) {
+        snprintf(difference, size, "built for an Open MPI that calls its PML directly");
+        return false;
+    }
     return version_fits(difference, size) && layout_fits(difference, size);
 }

@@ -20,8 +20,9 @@ set_target_properties(lockstep_preload PROPERTIES LIBRARY_OUTPUT_DIRECTORY "${LO
 add_library(lockstep_layer MODULE constructors.c front.c handle.c handshake.c keys.c layer.c
             process.c real.c scope.c sends.c)
 target_link_libraries(lockstep_layer PRIVATE cb_common ls_mpi)
-# Binding a function on its first call would take kilobytes of a user-level thread's stack.
-target_link_options(lockstep_layer PRIVATE LINKER:-z,now)
+# The loader binds it at once if it can. An older release of the MPI may lack a call, though, which
+# the program then cannot reach either.
+target_link_options(lockstep_layer PRIVATE LINKER:-z,lazy)
 set_target_properties(lockstep_layer PROPERTIES PREFIX ""
                       LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}/lockstep")
 

@@ -11,10 +11,11 @@ enum { VALUE_SIZE = 256 };
 static bool read_key(MPI_Info info, const char *key, char value[static VALUE_SIZE])
 {
     int found = 0;
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations" /* older releases lack its successor */
+#ifdef CB_HAS_SESSIONS
+    PMPI_Info_get_string(info, key, &(int){VALUE_SIZE}, value, &found);
+#else
     PMPI_Info_get(info, key, VALUE_SIZE - 1, value, &found);
-#pragma GCC diagnostic pop
+#endif
     return found && *value;
 }
 

@@ -15,11 +15,6 @@
 #include <pthread.h>
 #include <unistd.h>
 
-/* The layer is bound as it is loaded, and an older release of the same MPI may lack this call. */
-#ifdef CB_HAS_SESSIONS
-#pragma weak PMPI_Group_from_session_pset
-#endif
-
 /* The layer's users are MPI_COMM_WORLD and each session. It ends with the last of them. */
 static pthread_mutex_t users_lock = PTHREAD_MUTEX_INITIALIZER;
 static int users;

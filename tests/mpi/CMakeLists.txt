@@ -58,7 +58,7 @@ add_subdirectory(programs)
 
 if(LOCKSTEP_HAS_COMPONENT)
     driver_test(mpi loading)
-    foreach(build OTHER_RELEASE SNAPSHOT OTHER_REVISION DEBUG_BUILD)
+    foreach(build OTHER_RELEASE SNAPSHOT OTHER_REVISION DEBUG_BUILD DIRECT_CALL)
         lockstep_add_component(component_${build} "${CMAKE_CURRENT_BINARY_DIR}/${build}")
         target_compile_options(component_${build} PRIVATE -D${build}
                                "-include${CMAKE_CURRENT_SOURCE_DIR}/other_build.h")

@@ -14,4 +14,8 @@
 #elif defined(DEBUG_BUILD)
 #undef OPAL_ENABLE_DEBUG
 #define OPAL_ENABLE_DEBUG 1
+#elif defined(DIRECT_CALL)
+#include <ompi/mca/pml/pml.h>
+#undef MCA_ompi_pml_DIRECT_CALL
+#define MCA_ompi_pml_DIRECT_CALL 1
 #endif

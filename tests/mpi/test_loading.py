@@ -24,7 +24,8 @@ class Loading(Case):
     def test_a_component_for_another_build_steps_aside(self):
         for build, difference in (("OTHER_RELEASE", ".99"), ("SNAPSHOT", "rc99 but loaded by Open"),
                                   ("OTHER_REVISION", "revision vendor-99"),
-                                  ("DEBUG_BUILD", "(opal_object_t has")):
+                                  ("DEBUG_BUILD", "(opal_object_t has"),
+                                  ("DIRECT_CALL", "calls its PML directly")):
             output = self.mpirun(2, *self.on_path(BUILD / "tests/mpi" / build), *WORLD,
                                  succeeds=False)
             self.assert_said_once("so it steps aside", output)
