@@ -22,7 +22,7 @@ typedef struct {
 /* Reads the processes, which may include the caller's own, and returns at most a second after the
  * time limit. The calling thread and idle service threads are left out. Each process gets at least
  * one entry: if it could not be read, the entry has the cause and what is still known. The result
- * is empty only if memory ran out. Turn an entry into words with ls_place_text. */
+ * is empty only if memory ran out. Turn an entry into words with ls_place_write_text. */
 ls_places ls_read_places(const pid_t *pids, int count, int seconds);
 
 void ls_places_free(ls_places *places);

@@ -43,18 +43,6 @@ void ls_place_write_text(FILE *out, const ls_thread_place *place, bool tell_runn
     }
 }
 
-char *ls_place_text(const ls_thread_place *place)
-{
-    char *text = NULL;
-    size_t size;
-    FILE *out = open_memstream(&text, &size);
-    if (out) {
-        ls_place_write_text(out, place, false);
-        fclose(out);
-    }
-    return text;
-}
-
 void ls_place_write_line(FILE *out, const ls_thread_place *place)
 {
     fprintf(out, "%d\t%d\t%d\t%c\t%s\t%s\t%s\n", place->pid, place->tid, place->number,

@@ -35,9 +35,6 @@ typedef struct {
  * The thread's number is left to the caller, who should give it unless it is 1. */
 void ls_place_write_text(FILE *out, const ls_thread_place *place, bool tell_running);
 
-/* The same without `tell_running`, in a string that the caller frees. NULL if memory ran out. */
-char *ls_place_text(const ls_thread_place *place);
-
 /* The line holds the members in order, with tabs between. Parsing takes a line without its newline,
  * cuts it up and points into it. */
 void ls_place_write_line(FILE *out, const ls_thread_place *place);

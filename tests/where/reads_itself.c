@@ -30,9 +30,9 @@ static void *read_own_process(void *unused)
 {
     ls_places places = ls_read_places(&(pid_t){getpid()}, 1, seconds);
     for (int i = 0; i < places.count; i++) {
-        char *text = ls_place_text(&places.threads[i]);
-        printf("thread %d: %s\n", places.threads[i].number, text);
-        free(text);
+        printf("thread %d: ", places.threads[i].number);
+        ls_place_write_text(stdout, &places.threads[i], false);
+        putchar('\n');
     }
     ls_places_free(&places);
     is_done = 1;
