@@ -21,6 +21,8 @@ enum { MOST_READS = 24, MOST_FRAME_SIZES = 32 };
 enum { TABLE_BITS = 14, TABLE_SIZE = 1 << TABLE_BITS, MOST_NODES = TABLE_SIZE / 2 };
 
 /* Slots count in words from the base, which is the frame of ls_call_site_of_caller. */
+#define NO_SLOT UINT32_MAX
+
 typedef struct {
     uintptr_t word; /* a return address, or a frame pointer less the base */
     uint32_t slot;
@@ -33,7 +35,7 @@ typedef struct node {
     const struct node *parent;
     struct node *_Atomic latest_child;
     const ls_call_site *_Atomic site; /* the answer if no child matches; NULL means to unwind */
-    _Atomic uint32_t slot;            /* 0 in a leaf */
+    _Atomic uint32_t slot;            /* NO_SLOT in a leaf */
     bool is_frame_pointer;
     int child_count;
 } node;
@@ -131,7 +133,7 @@ static const uintptr_t *return_slot(const frame *of)
 
 static bool note_read(unwinding *state, const uintptr_t *slot, bool is_frame_pointer)
 {
-    if (!slot || state->read_count == MOST_READS || (size_t)(slot - state->base) > UINT32_MAX)
+    if (!slot || state->read_count == MOST_READS || (size_t)(slot - state->base) >= NO_SLOT)
         return false;
     state->reads[state->read_count++] = (stack_read){
         read_slot(slot) - (is_frame_pointer ? (uintptr_t)state->base : 0),
@@ -231,7 +233,7 @@ static node *new_node(const node *parent, uintptr_t word, const stack_read *read
         *added = (node){.word = word,
                         .parent = parent,
                         .site = read ? NULL : site,
-                        .slot = read ? read->slot : 0,
+                        .slot = read ? read->slot : NO_SLOT,
                         .is_frame_pointer = read && read->is_frame_pointer};
         node_count++;
     }
@@ -244,7 +246,7 @@ static void add_reads(const unwinding *state, const uint32_t *keys, const ls_cal
         root = new_node(NULL, 0, state->reads, NULL);
     node *at = root;
     const stack_read *end = state->reads + state->read_count;
-    for (const stack_read *read = state->reads; at && at->slot && read < end; read++) {
+    for (const stack_read *read = state->reads; at && read < end; read++) {
         /* A function that saves the frame pointer goes unnoticed until it also changes it. */
         if (at->is_frame_pointer && read->is_frame_pointer && read->slot > at->slot)
             at->slot = read->slot;
@@ -287,7 +289,11 @@ __attribute__((noinline)) const ls_call_site *ls_call_site_of_caller(void)
 {
     const uintptr_t *base = __builtin_frame_address(0);
     node *at = atomic_load_explicit(&root, memory_order_acquire);
-    for (uint32_t slot; at && (slot = atomic_load_explicit(&at->slot, memory_order_relaxed));) {
+    while (at) {
+        /* Relaxed order will do, since every value that the slot has had lies in a live frame. */
+        uint32_t slot = atomic_load_explicit(&at->slot, memory_order_relaxed);
+        if (slot == NO_SLOT)
+            break;
         uintptr_t word = read_slot(base + slot) - (at->is_frame_pointer ? (uintptr_t)base : 0);
         node *child = atomic_load_explicit(&at->latest_child, memory_order_acquire);
         if (!child || child->word != word) {

@@ -4,7 +4,8 @@
 #include <string.h>
 
 _Static_assert((LS_MOST_LISTED_SITES + 1) * (3 * LS_SITE_TEXT_SIZE + 128) +
-                       2 * (LS_NAME_SIZE + LS_PLAN_SIZE + LS_HOST_SIZE + sizeof(ls_run)) + 512 <
+                       2 * (LS_NAME_SIZE + LS_PLAN_SIZE + LS_HOST_SIZE + (int)sizeof(ls_run)) +
+                       512 <
                    LS_CSV_PIECE_BYTES,
                "a row must fit in a piece");
 

@@ -8,7 +8,7 @@
 
 /* An inlined function counts as one. A name that is longer than this loses its middle. */
 enum { MOST_FUNCTIONS = 6, LONGEST_NAME = 120, NAME_ENDING = 48 };
-_Static_assert(3 * LONGEST_NAME + sizeof ", from , " <= LS_SITE_TEXT_SIZE, "three always fit");
+_Static_assert(3 * LONGEST_NAME + (int)sizeof ", from , " <= LS_SITE_TEXT_SIZE, "three always fit");
 
 enum { NAMES_PER_MESSAGE = 8 };
 

@@ -197,6 +197,45 @@ static void no_barrier(void)
     REQUIRE(chdir("/") == 0);
 }
 
+/* One communicator has only persistent barriers. Another has all forms, and is never freed. */
+static void forms(void)
+{
+    for (int is_mixed = 0; is_mixed < 2; is_mixed++) {
+        MPI_Comm comm = dup_with(MPI_COMM_WORLD, "");
+        MPI_Comm_set_name(comm, is_mixed ? "mixed" : "persistent");
+        MPI_Request requests[2];
+        for (int i = 0; i < 2; i++)
+            MPI_Barrier_init(comm, MPI_INFO_NULL, &requests[(world_rank + i) % 2]);
+        for (int i = 0; i < 10; i++) {
+            MPI_Startall(2, requests);
+            MPI_Waitall(2, requests, (MPI_Status[2]){0});
+        }
+        for (int i = 0; i < 2; i++)
+            MPI_Request_free(&requests[i]);
+        if (is_mixed) {
+            MPI_Ibarrier(comm, requests);
+            MPI_Wait(requests, MPI_STATUS_IGNORE);
+            MPI_Barrier(comm);
+        }
+        require_plan(comm, "ranks=");
+        if (!is_mixed)
+            MPI_Comm_free(&comm);
+    }
+}
+
+/* The argument is lockstep-exec. */
+static void spawning(void)
+{
+    MPI_Comm inter;
+    MPI_Comm_get_parent(&inter);
+    if (inter == MPI_COMM_NULL)
+        MPI_Comm_spawn(arguments[0], (char *[]){program, "spawning", NULL}, 2, MPI_INFO_NULL, 0,
+                       MPI_COMM_WORLD, &inter, MPI_ERRCODES_IGNORE);
+    MPI_Barrier(MPI_COMM_WORLD);
+    require_plan(MPI_COMM_WORLD, "ranks=");
+    MPI_Comm_disconnect(&inter);
+}
+
 static void size_limit(void)
 {
     MPI_Barrier(MPI_COMM_WORLD);
@@ -235,6 +274,8 @@ int main(int argc, char **argv)
                                          {"wrapped", wrapped, 0},
                                          {"small_stacks", small_stacks, 0},
                                          {"aborted", aborted, 0},
+                                         {"forms", forms, 0},
+                                         {"spawning", spawning, 0},
                                          {"no_barrier", no_barrier, 0},
                                          {"performance_variables", performance_variables, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));

@@ -11,7 +11,9 @@ driver_test(mpi report BY_LAYER)
 
 # The reduction for a large job, in one process that counts what rank 0 allocates.
 add_executable(report_scale report_scale.c)
+target_compile_options(report_scale PRIVATE -fno-omit-frame-pointer)
 target_link_libraries(report_scale PRIVATE ls_report)
 target_link_options(report_scale PRIVATE
-                    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free,--wrap=ls_name_calls)
+                    LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=free
+                    LINKER:--wrap=ls_name_calls,--wrap=_Unwind_Backtrace)
 driver_test(mpi report_page)

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <ucontext.h>
+#include <unwind.h>
 
 enum { STACK_BYTES = 128 << 10, EPISODES = 12, RANKS_PER_HOST = 64, SLOW_RANK = 77 };
 
@@ -26,7 +27,7 @@ static int *runnable, runnable_count, current = LS_NO_RANK;
 static int ranks, team_size;
 static const char *situation;
 static bool as_csv;
-static int naming_ranks;
+static int naming_ranks, unwindings;
 static struct {
     long bytes, most_bytes;
     int peers[64], peer_count;
@@ -36,6 +37,7 @@ static struct {
 void *__real_malloc(size_t bytes), *__real_calloc(size_t count, size_t bytes);
 void *__real_realloc(void *memory, size_t bytes);
 void __real_free(void *memory);
+__typeof__(_Unwind_Backtrace) __real__Unwind_Backtrace;
 
 static void *count_block(void *memory, long sign)
 {
@@ -64,6 +66,12 @@ void *__wrap_realloc(void *memory, size_t bytes)
 void __wrap_free(void *memory)
 {
     __real_free(count_block(memory, -1));
+}
+
+_Unwind_Reason_Code __wrap__Unwind_Backtrace(_Unwind_Trace_Fn visit, void *context)
+{
+    unwindings++;
+    return __real__Unwind_Backtrace(visit, context);
 }
 
 /* The first frame is an inlined function with a very long name. */
@@ -240,6 +248,7 @@ int main(int argc, char **argv)
     for (int rank = 0; rank < ranks; rank++)
         require(processes[rank].done, "every rank ends");
     require(naming_ranks == 1, "one rank reads the debug information");
+    require(unwindings == 1, "a site with frame pointers is known again on any stack");
     fflush(stdout);
     fprintf(stderr, "rank 0: %d peers, %ld bytes\n", root.peer_count, root.most_bytes);
     return EXIT_SUCCESS;

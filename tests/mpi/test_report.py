@@ -6,7 +6,8 @@ import re
 import socket
 from datetime import datetime, timezone
 
-from harness import BUILD, EXEC, main, only_component, ours, program, read_csv, unsanitized
+from harness import (BUILD, EXEC, main, mca, only_component, only_ob1, ours, program, read_csv,
+                     unsanitized)
 from report_checks import HAS_LIBDW, ReportCase, named, site
 
 HOST = socket.gethostname().split(".")[0]
@@ -112,6 +113,26 @@ class Report(ReportCase):
         self.assertEqual(files, kept)
         self.assertEqual((path.is_symlink(), target.stat().st_mode & 0o777), (True, 0o640))
         self.assertEqual(list(self.scratch.glob("target*")), [target])
+
+    @only_ob1
+    def test_a_spawned_job_adds_its_id_to_regular_files_only(self):
+        (self.scratch / "to-device").symlink_to(os.devnull)
+        for name in ("to-device", "to-file"):
+            self.scenario(2, "report", "spawning", EXEC,
+                          options=mca(btl="self,tcp") + ours(report=self.scratch / name))
+        device, parents, childs = sorted(self.scratch.glob("to-*"))
+        self.assertEqual((device.name, parents.name), ("to-device", "to-file"))
+        self.assertRegex(childs.name, r"^to-file\.\d+$")
+        for path in (parents, childs):
+            self.assertRegex(path.read_text(), r"episodes +1\n")
+
+    @only_component
+    def test_nonblocking_and_persistent_barriers_count_as_episodes(self):
+        output = self.scenario(3, "report", "forms", options=ours(report="-"))
+        self.assertRegex(output, r'"mixed", 3 ranks\n +episodes +22\n')
+        self.assertRegex(output, r'"persistent", 3 ranks\n +episodes +20\n(.*\n){2}'
+                                 r" +algorithm +persistent barriers only\n")
+        self.assertNotIn("other communicator", output)
 
     def test_a_log_that_takes_the_report_keeps_its_lines(self):
         log = self.scratch / "output"
