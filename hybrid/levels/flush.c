@@ -8,6 +8,10 @@
  * The narrowest are Open MPI's fast box for the first, and UCX's shared FIFO for the second. */
 enum { ROOM_PER_SENDER = 8, ROOM_PER_RECEIVER = 24 };
 
+/* The first messages to a peer may need more than a turn of progress each. They wait for a
+ * connection, or for the peer to learn of the fast box that Open MPI sets up with the 16th. */
+enum { SENDS_WHILE_CONNECTING = 16 };
+
 /* MPI_Barrier and MPI_Ibarrier leave the third sequence's channel free. */
 enum { CHANNEL_MARKER = LS_MOST_SEQUENCES - 1 };
 
@@ -68,8 +72,7 @@ static ls_outcome tell(ls_flush *flush, int local)
     unsigned sent = ls_sends_to(flush->sent[local]), fresh = sent - flush->told[local];
     if (fresh == 0)
         return LS_DONE;
-    /* The first message to a peer may be queued until there is a connection. */
-    bool fits = flush->told[local] != 0 && fresh <= ROOM_PER_SENDER &&
+    bool fits = flush->told[local] > SENDS_WHILE_CONNECTING && fresh <= ROOM_PER_SENDER &&
                 (uint32_t)atomic_fetch_add_explicit(inbox, fresh, memory_order_relaxed) + fresh <=
                     ROOM_PER_RECEIVER;
     if (!fits && flush->markers_pending && flush->markers[local].pending) {

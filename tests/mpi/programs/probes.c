@@ -31,6 +31,40 @@ static void beside_an_open_barrier(void)
     MPI_Comm_free(&aside);
 }
 
+/* After 16 messages to a peer, Open MPI sends the rest through a second queue, which the peer polls
+ * only from its next turn of progress on. Here broadcasts, which are not counted as sends, make it
+ * switch while the receiver is outside MPI. */
+static void behind_a_switch_of_queues(void)
+{
+    enum { BROADCASTS = 16 };
+    MPI_Comm aside = dup_with(MPI_COMM_WORLD, "");
+    atomic_int *sender_ready = share(MPI_COMM_WORLD, sizeof *sender_ready);
+    for (int round = 1, word = 0, found; round <= 2; round++) {
+        MPI_Request broadcasts[BROADCASTS];
+        int words[BROADCASTS] = {0}, count = round == 1 ? 0 : BROADCASTS;
+        if (world_rank == 0) {
+            for (int i = 0; i < count; i++)
+                MPI_Ibcast(&words[i], 1, MPI_INT, 0, aside, &broadcasts[i]);
+            MPI_Send(&word, 1, MPI_INT, 1, 0, MPI_COMM_WORLD);
+            *sender_ready = round;
+            MPI_Barrier(MPI_COMM_WORLD);
+        } else {
+            REQUIRE(round == 1 || await_value(sender_ready, round));
+            dawdle();
+            MPI_Barrier(MPI_COMM_WORLD);
+            MPI_Iprobe(0, 0, MPI_COMM_WORLD, &found, MPI_STATUS_IGNORE);
+            REQUIRE(found);
+            MPI_Recv(&word, 1, MPI_INT, 0, 0, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+            for (int i = 0; i < count; i++)
+                MPI_Ibcast(&words[i], 1, MPI_INT, 0, aside, &broadcasts[i]);
+        }
+        for (int i = 0; i < count; i++)
+            MPI_Wait(&broadcasts[i], MPI_STATUS_IGNORE);
+    }
+    require_route(MPI_COMM_WORLD, "ranks=2");
+    MPI_Comm_free(&aside);
+}
+
 /* All other ranks send to rank 0 while it is outside MPI, more than its queue holds, and after the
  * barrier they stay outside MPI until it has looked. Returns whether it found every message. */
 static bool fan_in_is_found(int round, atomic_int *senders_ready, atomic_int *rounds_probed)
@@ -75,7 +109,9 @@ static void fan_in(void)
 
 int main(int argc, char **argv)
 {
-    static const scenario scenarios[] = {{"beside_an_open_barrier", beside_an_open_barrier, 0},
-                                         {"fan_in", fan_in, 0}};
+    static const scenario scenarios[] = {
+        {"beside_an_open_barrier", beside_an_open_barrier, 0},
+        {"behind_a_switch_of_queues", behind_a_switch_of_queues, 0},
+        {"fan_in", fan_in, 0}};
     return run_scenario(argc, argv, scenarios, COUNT_OF(scenarios));
 }

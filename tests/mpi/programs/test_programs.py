@@ -39,6 +39,10 @@ class Probes(Case):
     def test_beside_an_open_barrier(self):
         self.scenario(2, "programs/probes", "beside_an_open_barrier")
 
+    @only_ob1
+    def test_behind_a_switch_of_queues(self):
+        self.scenario(2, "programs/probes", "behind_a_switch_of_queues")
+
     @unittest.skipUnless(OPEN_MPI and PML == "ucx", "runs under LOCKSTEP_TEST_PML=ucx")
     def test_a_fan_in_over_ucx_is_no_worse_than_on_stock(self):
         rounds = 160
