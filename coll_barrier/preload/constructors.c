@@ -56,7 +56,8 @@ static int adopt(int error, MPI_Comm parent, const MPI_Comm *comm, MPI_Info info
     member *all = cb_allocate((size_t)size * sizeof *all);
     if (PMPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, *comm))
         cb_stop(true, "cannot learn the ranks of a new communicator");
-    uint64_t id = ls_mix(LS_HASH_START, all[0].serial);
+    /* Each rank counts its own serials, so only the pair tells two communicators apart. */
+    uint64_t id = ls_mix(ls_mix(LS_HASH_START, (uint64_t)all[0].rank), all[0].serial);
     serve(cb_handle_add(*comm, cb_members_new(*comm, scope, compress(all, size)), id), info);
     free(all);
     return error;
