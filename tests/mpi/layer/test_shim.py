@@ -3,7 +3,7 @@
 import re
 import unittest
 
-from harness import BUILD, EXEC, SANITIZED, Case, main, program
+from harness import BUILD, EXEC, SANITIZED, Case, main, needs_diagnosis, program
 
 OPENER = program("layer/opener")
 MPI, STUBS, SECOND, TOOL = (program(f"layer/lib{name}.so") for name in
@@ -16,6 +16,7 @@ NEVER_SAW = "lockstep-exec: Lockstep never saw the program's MPI"
 
 @unittest.skipIf(SANITIZED, "the sanitizers replace dlopen and refuse RTLD_DEEPBIND")
 class Libraries(Case):
+    @needs_diagnosis
     def test_no_mpi_is_found_before_one_is_loaded(self):
         output = self.mpirun(2, EXEC, "--timeout", "1m", OPENER, "probe", "-", "local", MPI, *JOB)
         self.assertEqual(sorted(output.splitlines()), ["met by Lockstep", *["no MPI yet"] * 2])
@@ -38,6 +39,7 @@ class Libraries(Case):
             self.assert_said_once("this process has two MPIs", output)
             self.assertEqual(sorted(output.splitlines())[1:], ["met by stock", *[STUBS_RAN] * 2])
 
+    @needs_diagnosis
     def test_a_program_that_passes_the_layer_by_runs_on_stock_with_a_warning(self):
         for steps in (["deep", MPI, *JOB], ["global", MPI, "call", "start_by_dlsym", *JOB[2:]]):
             output = self.mpirun(2, EXEC, "--report", "-", OPENER, *steps)
@@ -46,12 +48,14 @@ class Libraries(Case):
 
 
 class Shim(Case):
+    @needs_diagnosis
     def test_a_job_that_hangs_unseen_is_warned_while_it_runs(self):
         job = self.start([*self.launcher(2), EXEC, "--timeout", "10ms", "sleep", "600"])
         output = self.await_output(job, "has not seen the program's MPI yet")
         self.assertIsNone(job.poll())
         self.assert_said_once("lockstep-exec:", output)
 
+    @needs_diagnosis
     def test_the_warning_comes_only_where_it_is_due(self):
         """A variable stands in for the launcher. The pipe stays open until the monitor is gone."""
         def output_of(rank, *words):
