@@ -7,7 +7,7 @@
 #include <string.h>
 
 enum { MOST_MISSING_RANGES = 24, MOST_RANGES_PER_PLACE = 6 };
-enum { MOST_MISSING_PLACES = 8, MOST_WAITING_PLACES = 3 };
+enum { MOST_MISSING_PLACES = 8, MOST_WAITING_PLACES = 5 };
 
 typedef struct {
     const ls_finding *finding;

@@ -52,7 +52,7 @@ bool ls_start_task(void (*run)(void *), void *argument)
 
 void ls_finish_tasks(void)
 {
-    int64_t deadline = ls_running_time() + (LS_READING_SECONDS + 2) * LS_SECOND;
+    int64_t deadline = ls_running_time() + (LS_READING_SECONDS + 3) * LS_SECOND;
     while (running_tasks > 0 && ls_running_time() < deadline)
         ls_sleep_for(LS_MILLISECOND);
 }

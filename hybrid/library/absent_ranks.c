@@ -116,7 +116,7 @@ static bool search_all(const ls_question *question, const ls_members *members, b
 {
     ls_shared_result result = ls_search_shared(question, members, NULL);
     bool has_result = result.missing != NULL;
-    for (int i = 0; i < result.missing_count; i++)
+    for (int i = 0; has_result && i < result.missing_count; i++)
         is_absent[result.missing[i].member] = true;
     free(result.missing);
     free(result.findings);

@@ -115,7 +115,9 @@ class WhereTheyAre(Places):
         self.assertRegex(output, r"rank 1 \(.*\): \w+; no stack: \w")
 
     def test_workers_show_and_a_rank_inside_the_unwinder_is_unharmed(self):
-        output = self.hold(3, "wju")
+        """Nine ranks are more than the reader takes in its first batch."""
+        output = self.hold(9, "wjuwwwwww")
+        self.assertIn("\n    ranks 3-8: in MPI_Barrier, from step", output)
         self.assertRegex(output, r"rank 1 .*: outside MPI, in join_workers .*\n"
                                  r"      thread \d+ and 2 more: outside MPI, in rest .*fetch_block")
         self.assertRegex(output, r"rank 2 .*: outside MPI, in .*keep_unwinding")
