@@ -29,6 +29,9 @@ macro(summarize_commands)
                 "-DLOCKSTEP_TOOLS=OFF.")
     endif()
     part("lockstep-exec" "" "" TRUE)
+    if(TARGET lockstep-where)
+        part("lockstep-where" "" "" TRUE)
+    endif()
     part("the coll component" "${LOCKSTEP_WHY_NO_COMPONENT}"
          "${LOCKSTEP_CURE_FOR_COMPONENT}. Until then the layer serves" LOCKSTEP_HAS_COMPONENT)
     part("the preloaded layer" "the MPI has no shared library"
@@ -47,7 +50,7 @@ endmacro()
 macro(summarize_mpi_parts)
     part("the library's barriers among ranks" "" "" TRUE)
     optional_part(LOCKSTEP_WITH_DIAGNOSIS "timeouts and reports" "" "" TRUE)
-    if(TARGET ls_diagnosis)
+    if(LOCKSTEP_WITH_DIAGNOSIS)
         optional_part(LOCKSTEP_WITH_LIBDW "the stack reader, which says where a rank is"
             "it needs libdw with its headers, on x86-64, AArch64 or POWER"
             "Install them (Debian: libdw-dev, RHEL: elfutils-devel), or set CMAKE_PREFIX_PATH"

@@ -1,3 +1,6 @@
+add_executable(absent_rank absent_rank.c)
+target_link_libraries(absent_rank PRIVATE MPI::MPI_C)
+target_compile_options(absent_rank PRIVATE -g -O0)
 driver_test(package package)
 driver_test(package sites)
 

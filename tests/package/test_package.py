@@ -19,6 +19,7 @@ FORTRAN_CONSUMER = SOURCE / "tests/package/fortran_consumer"
 MPICC = os.environ["LOCKSTEP_TEST_MPICC"]
 NAMED_MPI = f"-DMPI_C_COMPILER={MPICC}"
 UNOPTIMIZED = "-DCMAKE_BUILD_TYPE=None"  # which builds in half the time
+HAS_READER = (BUILD / "libexec/lockstep/lockstep-stacks").exists()
 JOBS = ["--parallel", os.cpu_count()]
 
 
@@ -70,8 +71,20 @@ class Packages(MpiChoice, Case):
         for command in tools.iterdir():
             self.assertTrue((prefix / f"share/man/man1/{command.name}.1").exists(), command)
 
+    def check_diagnosis(self, prefix, route="component"):
+        """Both a timeout and lockstep-where must find the installed reader to name the line."""
+        if not HAS_READER:
+            return
+        job = self.start([*self.launcher(2), prefix / "bin/lockstep-exec", "--via", route,
+                          "--timeout", "200ms", BUILD / "tests/package/absent_rank"])
+        self.await_output(job, "main (absent_rank.c:12)")
+        self.assertRegex(call(prefix / "bin/lockstep-where", "--job", job.pid),
+                         r"rank 1 .*main \(absent_rank.c:12\)")
+        self.stop(job)
+
     def check_package(self, prefix):
         self.check_main_job(prefix)
+        self.check_diagnosis(prefix)
         self.assertEqual([path for path in prefix.rglob("*")
                           if path.is_file() and bytes(BUILD) + b"/" in path.read_bytes()], [])
 
@@ -88,6 +101,8 @@ class Packages(MpiChoice, Case):
         self.assertEqual({path.name for path in self.prefix.iterdir()},
                          {"bin", "include", "lib64", "share"})
         self.check_main_job(self.prefix)
+        for route in ("component", "preload"):
+            self.check_diagnosis(self.prefix, route)
 
     def test_tarball(self):
         call("tar", "--extract", "--file", next(self.home.glob("packages/*.tar.gz")),
@@ -97,7 +112,9 @@ class Packages(MpiChoice, Case):
     def test_deb(self):
         if not shutil.which("dpkg-shlibdeps"):
             self.skipTest("needs dpkg-dev")
-        call("dpkg", "--extract", next(self.home.glob("packages/*.deb")), self.scratch)
+        package = next(self.home.glob("packages/*.deb"))
+        self.assertEqual("libdw" in call("dpkg-deb", "--field", package, "Depends"), HAS_READER)
+        call("dpkg", "--extract", package, self.scratch)
         self.check_package(self.scratch / "usr")
 
     def test_rpm(self):
@@ -107,6 +124,7 @@ class Packages(MpiChoice, Case):
         rpm = ["rpm", "--dbpath", self.scratch / "database"]
         needs = call(*rpm, "--query", "--requires", "--package", package).splitlines()
         self.assertIn("openmpi" if OPEN_MPI else "mpich", needs)
+        self.assertEqual(any("libdw.so" in need for need in needs), HAS_READER)
         self.assertNotIn("/usr/share/man", call(*rpm, "--query", "--list", "--package",
                                                 package).splitlines())
         call(*rpm, "--install", "--nodeps", "--prefix", self.scratch / "opt", package)
