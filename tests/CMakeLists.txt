@@ -48,6 +48,7 @@ if(TARGET lockstep-where AND TARGET lockstep-stacks)
 endif()
 add_subdirectory(fortran)
 add_subdirectory(tools)
-if(LOCKSTEP_HAS_COMPONENT AND TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE)
+if(LOCKSTEP_HAS_COMPONENT AND TARGET lockstep-bench AND NOT LOCKSTEP_SANITIZE AND
+   LOCKSTEP_WITH_DIAGNOSIS)
     add_subdirectory(package)
 endif()
