@@ -3,8 +3,8 @@
 #ifndef LS_OVERDUE_H
 #define LS_OVERDUE_H
 
+#include "diagnosis/timeout/job.h"
 #include "diagnosis/timeout/question.h"
-#include "diagnosis/timeout/timeout.h"
 
 typedef struct ls_overdue ls_overdue;
 
