@@ -198,8 +198,9 @@ class Packages(MpiChoice, Case):
     def test_only_public_names_are_exported(self):
         declared = set(re.findall(r"\b(lockstep_\w+)\(", "".join(
             re.sub("typedef.*", "", path.read_text()) for path in self.prefix.glob("include/*.h"))))
+        of_component = {"mca_coll_barrier_component", "lockstep_component_fits"}
         for library, names in (("liblockstep.so", declared),
-                               ("openmpi/mca_coll_barrier.so", {"mca_coll_barrier_component"})):
+                               ("openmpi/mca_coll_barrier.so", of_component)):
             symbols = call("nm", "--dynamic", "--defined-only", self.lib / library)
             self.assertEqual({line.split()[-1] for line in symbols.splitlines()}, names)
 
