@@ -5,6 +5,9 @@ add_library(ls_teams STATIC levels/clock_match.c levels/flush.c levels/instant.c
 target_link_libraries(ls_teams PUBLIC ls_shm)
 set_target_properties(ls_teams PROPERTIES C_VISIBILITY_PRESET hidden)
 
+add_library(ls_no_transport OBJECT levels/no_transport.c)
+set_target_properties(ls_no_transport PROPERTIES C_VISIBILITY_PRESET hidden)
+
 if(LOCKSTEP_HAS_MPI)
     add_library(ls_setup STATIC setup/agreement.c setup/group.c setup/node.c setup/node_setup.c
                 setup/setup.c setup/slot.c)

@@ -68,7 +68,7 @@ static void propose(cb_barrier *barrier)
                                              .callbacks.progress = cb_front_progress};
     setup->key = ls_mix(barrier->observed.id, (uint64_t)barrier->attempts++);
     setup->node_error = barrier->node_number > MOST_OWN_NODES ? ENOSPC : 0;
-    ls_proposal *proposal = &setup->agreement.proposal;
+    ls_proposal *proposal = &setup->proposal;
     for (int option = 0; option < CB_AGREED_OPTIONS; option++)
         proposal->values[option] = cb_option_value(&barrier->options.values, option);
     proposal->values[VALUE_TUNING] = cb_parameters.tuning_digest;
@@ -137,7 +137,7 @@ static void conclude(cb_barrier *barrier)
 {
     static atomic_bool said;
     ls_observed *observed = &barrier->observed;
-    const ls_proposal *result = &barrier->setup.agreement.proposal;
+    const ls_proposal *result = &barrier->setup.proposal;
     int shm_error = (int)result->most.shm_error;
     if (!observed->note_is_shared)
         memcpy(observed->note, result->most.note, sizeof observed->note);
@@ -179,12 +179,12 @@ ls_waiter cb_barrier_lone_waiter(const cb_barrier *barrier)
     return waiter;
 }
 
+_Static_assert(LS_PLAN_TEXT_SIZE + sizeof " via=component" <= LS_PLAN_SIZE, "the plan must fit");
+
 void cb_barrier_describe(const cb_barrier *barrier, char plan[static LS_PLAN_SIZE])
 {
-    if (barrier->setup.team)
-        ls_plan_describe(&barrier->setup.team->levels.plan, plan, LS_PLAN_SIZE);
-    else
-        snprintf(plan, LS_PLAN_SIZE, "ranks=%d refused", barrier->observed.transport->size);
-    size_t length = strlen(plan);
-    snprintf(plan + length, LS_PLAN_SIZE - length, " via=%s", cb_front_route);
+    const ls_team *team = barrier->setup.team;
+    char *end = team ? ls_plan_describe(&team->levels.plan, plan)
+                     : plan + sprintf(plan, "ranks=%d refused", barrier->observed.transport->size);
+    stpcpy(stpcpy(end, " via="), cb_front_route);
 }

@@ -66,13 +66,32 @@ void cb_info_follow(ompi_communicator_t *comm, unsigned options)
     }
 }
 
+/* A list of subscribers costs each communicator time and 300 bytes, so the first one lends its list
+ * to all the others. */
+static unsigned follow_long_key(ompi_communicator_t *comm)
+{
+    static _Atomic(opal_list_t *) lent;
+    if (!CB_OMPI_DROPS_LONG_KEYS)
+        return 0;
+    const char *key = cb_option_table[CB_TIMEOUT_ACTION].key;
+    opal_hash_table_t *table = &comm->super.s_subscriber_table;
+    opal_list_t *subscribers = lent;
+    if (subscribers) {
+        opal_hash_table_set_value_ptr(table, key, strlen(key), subscribers);
+    } else {
+        cb_info_follow(comm, 1U << CB_TIMEOUT_ACTION);
+        opal_hash_table_get_value_ptr(table, key, strlen(key), (void **)&subscribers);
+        lent = subscribers;
+    }
+    OBJ_RETAIN(subscribers);
+    return 1U << CB_TIMEOUT_ACTION;
+}
+
 unsigned cb_info_follow_from_the_start(ompi_communicator_t *comm)
 {
-    bool with_timeout = comm == MPI_COMM_WORLD || *cb_outranked_by;
-    unsigned options = (unsigned)with_timeout << CB_TIMEOUT | (unsigned)CB_OMPI_DROPS_LONG_KEYS
-                                                                  << CB_TIMEOUT_ACTION;
-    cb_info_follow(comm, options);
-    return options;
+    unsigned timeout = comm == MPI_COMM_WORLD || *cb_outranked_by ? 1U << CB_TIMEOUT : 0;
+    cb_info_follow(comm, timeout);
+    return timeout | follow_long_key(comm);
 }
 
 void cb_info_show(ompi_communicator_t *comm, const char *key, const char *value)

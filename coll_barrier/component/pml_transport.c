@@ -20,27 +20,28 @@ static ls_outcome keep(cb_transport *transport, ls_request *request, ompi_reques
     return outcome_of(transport, error);
 }
 
-static ls_outcome send_message(ls_transport *base, const ls_message *message, ls_request *request)
+ls_outcome ls_transport_send(ls_transport *transport, const ls_message *message,
+                             ls_request *request)
 {
-    cb_transport *transport = (cb_transport *)base;
+    cb_transport *own = (cb_transport *)transport;
     ompi_request_t *handle = NULL;
     int error = cb_pml.pml_isend(message->data, message->bytes, MPI_BYTE, message->peer,
-                                 transport->tags[message->channel], MCA_PML_BASE_SEND_STANDARD,
-                                 transport->comm, &handle);
-    return keep(transport, request, handle, error);
+                                 own->tags[message->channel], MCA_PML_BASE_SEND_STANDARD, own->comm,
+                                 &handle);
+    return keep(own, request, handle, error);
 }
 
-static ls_outcome receive_message(ls_transport *base, const ls_message *message,
-                                  ls_request *request)
+ls_outcome ls_transport_receive(ls_transport *transport, const ls_message *message,
+                                ls_request *request)
 {
-    cb_transport *transport = (cb_transport *)base;
+    cb_transport *own = (cb_transport *)transport;
     ompi_request_t *handle = NULL;
     int error = cb_pml.pml_irecv(message->data, message->bytes, MPI_BYTE, message->peer,
-                                 transport->tags[message->channel], transport->comm, &handle);
-    return keep(transport, request, handle, error);
+                                 own->tags[message->channel], own->comm, &handle);
+    return keep(own, request, handle, error);
 }
 
-static ls_outcome test(ls_transport *base, ls_request *request)
+ls_outcome ls_transport_test(ls_transport *transport, ls_request *request)
 {
     ompi_request_t *handle = request->handle;
     if (!REQUEST_COMPLETE(handle))
@@ -51,13 +52,12 @@ static ls_outcome test(ls_transport *base, ls_request *request)
     int error = handle->req_status.MPI_ERROR;
     request->pending = false;
     ompi_request_free(&handle);
-    return outcome_of((cb_transport *)base, error);
+    return outcome_of((cb_transport *)transport, error);
 }
 
 static cb_transport on_tags_from(ompi_communicator_t *comm, int first_tag)
 {
-    static const ls_transport_calls calls = {send_message, receive_message, test};
-    cb_transport transport = {.base = {&calls, ompi_comm_rank(comm), ompi_comm_size(comm), 0},
+    cb_transport transport = {.base = {ompi_comm_rank(comm), ompi_comm_size(comm), 0},
                               .comm = comm};
     for (int channel = 0; channel < LS_CHANNEL_COUNT; channel++)
         transport.tags[channel] = first_tag - channel;

@@ -15,9 +15,15 @@ static bool is_the_programs(int rank, int tag)
     return tag >= 0 && rank >= 0;
 }
 
+/* This is ompi_group_get_proc_name without its call into Open MPI, which a small send would notice.
+ */
 static uint64_t destination(ompi_communicator_t *comm, int rank)
 {
-    return cb_process_number(ompi_group_get_proc_name(comm->c_remote_group, rank));
+    ompi_group_t *group = comm->c_remote_group;
+    ompi_proc_t *peer = OMPI_GROUP_SPARSE ? NULL : group->grp_proc_pointers[rank];
+    bool direct = peer && !ompi_proc_is_sentinel(peer);
+    return cb_process_number(direct ? peer->super.proc_name
+                                    : ompi_group_get_proc_name(group, rank));
 }
 
 static void count(ompi_communicator_t *comm, int rank, int tag)

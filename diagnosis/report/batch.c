@@ -20,10 +20,8 @@ static ls_outcome poll_request(void *subject)
 
 static void transfer(comparison *batch, ls_message message, bool sending)
 {
-    const ls_transport_calls *calls = batch->transport->calls;
     if (batch->state == LS_DONE)
-        batch->state =
-            (sending ? calls->send : calls->receive)(batch->transport, &message, &batch->request);
+        batch->state = ls_transport_post(batch->transport, &message, &batch->request, sending);
     if (batch->state == LS_DONE)
         batch->state =
             ls_wait(&batch->waiter, (ls_condition){.poll = poll_request, .subject = batch});

@@ -52,7 +52,6 @@ void ls_flush_close(ls_flush *flush)
 
 static ls_outcome post_marker(ls_flush *flush, int local)
 {
-    ls_transport *transport = flush->transport;
     if (!flush->markers)
         flush->markers = calloc((size_t)flush->locals->count, sizeof *flush->markers);
     if (!flush->markers)
@@ -61,8 +60,7 @@ static ls_outcome post_marker(ls_flush *flush, int local)
     bool receives = local == flush->self;
     ls_message marker = {.peer = receives ? LS_ANY_PEER : flush->locals->list[local],
                          .channel = CHANNEL_MARKER};
-    return (receives ? transport->calls->receive : transport->calls->send)(transport, &marker,
-                                                                           &flush->markers[local]);
+    return ls_transport_post(flush->transport, &marker, &flush->markers[local], !receives);
 }
 
 /* Relaxed order is enough for the inboxes: the arrival that follows releases the additions. */
@@ -110,33 +108,26 @@ static uint64_t unserved(const ls_flush *flush)
 
 /* A faster peer's marker for the next episode may come ahead of a slower one's for this. It was
  * counted before it was sent, so reading the inbox again after each marker covers that. */
-static ls_outcome pass_markers(ls_flush *flush)
+ls_outcome ls_flush_pass_markers(ls_flush *flush)
 {
     for (;;) {
         int count = flush->markers_pending ? flush->locals->count : 0;
         ls_outcome state = ls_request_test_all(flush->transport, flush->markers, count);
-        if (state != LS_DONE || unserved(flush) < ONE_MARKER)
+        if (state != LS_DONE)
             return state;
+        flush->markers_pending = false;
+        if (unserved(flush) < ONE_MARKER)
+            return LS_DONE;
         flush->served += ONE_MARKER;
         if ((state = post_marker(flush, flush->self)) != LS_DONE)
             return state;
     }
 }
 
-ls_outcome ls_flush_poll(ls_flush *flush, bool (*progress)(void *))
+int ls_flush_take_turns(ls_flush *flush)
 {
-    if (ls_flush_is_idle(flush))
-        return LS_DONE;
-    ls_outcome state = pass_markers(flush);
-    if (state != LS_DONE)
-        return state;
-    flush->markers_pending = false;
     uint32_t messages = (uint32_t)unserved(flush);
-    if (messages && !progress)
-        return LS_AWAITS_MESSAGE;
     flush->served += messages;
     /* Any messages beyond the room had a marker behind them. */
-    for (uint32_t turn = 0; turn < messages && turn < ROOM_PER_RECEIVER; turn++)
-        progress(NULL);
-    return LS_DONE;
+    return messages < ROOM_PER_RECEIVER ? (int)messages : ROOM_PER_RECEIVER;
 }

@@ -59,8 +59,19 @@ static inline bool ls_flush_is_idle(const ls_flush *flush)
             !flush->markers_pending);
 }
 
-/* Poll this after each episode until it is done. Without a progress function it may stay pending.
- */
-ls_outcome ls_flush_poll(ls_flush *flush, bool (*progress)(void *));
+ls_outcome ls_flush_pass_markers(ls_flush *flush);
+int ls_flush_take_turns(ls_flush *flush);
+
+/* Poll this after each episode until it is done. Without a progress function it stays pending,
+ * unless there is nothing to do. It is inline so that the turns are direct calls. */
+static inline ls_outcome ls_flush_poll(ls_flush *flush, bool (*progress)(void *))
+{
+    if (ls_flush_is_idle(flush))
+        return LS_DONE;
+    ls_outcome state = progress ? ls_flush_pass_markers(flush) : LS_AWAITS_MESSAGE;
+    for (int turns = state == LS_DONE ? ls_flush_take_turns(flush) : 0; turns > 0; turns--)
+        progress(NULL);
+    return state;
+}
 
 #endif

@@ -35,7 +35,7 @@ static ls_outcome send_to(ls_instant *agreement, int peer, ls_instant_message co
 {
     agreement->sent = content;
     ls_message message = {peer, LS_CHANNEL_REDUCE, &agreement->sent, sizeof content};
-    return agreement->transport->calls->send(agreement->transport, &message, &agreement->sending);
+    return ls_transport_send(agreement->transport, &message, &agreement->sending);
 }
 
 static ls_outcome receive_from(ls_instant *agreement, int peer, ls_instant_step next)
@@ -43,8 +43,7 @@ static ls_outcome receive_from(ls_instant *agreement, int peer, ls_instant_step 
     agreement->step = next;
     ls_message message = {peer, LS_CHANNEL_REDUCE, &agreement->received,
                           sizeof agreement->received};
-    return agreement->transport->calls->receive(agreement->transport, &message,
-                                                &agreement->receiving);
+    return ls_transport_receive(agreement->transport, &message, &agreement->receiving);
 }
 
 static ls_outcome ask_parent(ls_instant *agreement, ls_instant_message content,

@@ -42,7 +42,7 @@ typedef struct {
     unsigned char host[128];
 } ls_contact;
 
-enum { LS_NOTE_WORDS = 3, LS_PLAN_SIZE = 128 };
+enum { LS_NOTE_WORDS = 3, LS_PLAN_SIZE = 136 };
 
 typedef struct ls_observed ls_observed;
 

@@ -31,8 +31,8 @@ static ls_outcome post_step(ls_p2p_barrier *p2p)
             break;
         awaiting = move->action == LS_AWAIT;
         ls_message message = {.peer = move->peer, .channel = p2p->channel};
-        ls_outcome state = (awaiting ? transport->calls->receive : transport->calls->send)(
-            transport, &message, &p2p->requests[p2p->posted]);
+        ls_outcome state =
+            ls_transport_post(transport, &message, &p2p->requests[p2p->posted], !awaiting);
         if (state != LS_DONE)
             return state;
     }

@@ -21,6 +21,8 @@ typedef struct {
     void *handle;
 } ls_request;
 
+/* It is passed by pointer: copying one that was just filled in stalls until all earlier stores are
+ * done, the transport's write to a peer's cache line among them. */
 typedef struct {
     int peer;
     int channel;
@@ -28,27 +30,33 @@ typedef struct {
     size_t bytes;
 } ls_message;
 
-typedef struct ls_transport ls_transport;
-
-/* Messages are passed by pointer: copying one that was just filled in stalls until all earlier
- * stores are done, the transport's write to a peer's cache line among them. */
+/* A front's own state for a transport starts with this. */
 typedef struct {
-    ls_outcome (*send)(ls_transport *, const ls_message *, ls_request *);
-    ls_outcome (*receive)(ls_transport *, const ls_message *, ls_request *);
-    /* Tests a pending request, and returns LS_DONE, LS_AWAITS_MESSAGE or a failure. */
-    ls_outcome (*test)(ls_transport *, ls_request *);
-} ls_transport_calls;
-
-struct ls_transport {
-    const ls_transport_calls *calls;
     int rank;
     int size;
     int error; /* MPI's code for the latest failure */
-};
+} ls_transport;
+
+/* Each front links one implementation of these three. They are not called through pointers,
+ * because a barrier over messages would notice that. */
+ls_outcome ls_transport_send(ls_transport *transport, const ls_message *message,
+                             ls_request *request);
+ls_outcome ls_transport_receive(ls_transport *transport, const ls_message *message,
+                                ls_request *request);
+
+/* Tests a pending request, and returns LS_DONE, LS_AWAITS_MESSAGE or a failure. */
+ls_outcome ls_transport_test(ls_transport *transport, ls_request *request);
+
+static inline ls_outcome ls_transport_post(ls_transport *transport, const ls_message *message,
+                                           ls_request *request, bool sending)
+{
+    return sending ? ls_transport_send(transport, message, request)
+                   : ls_transport_receive(transport, message, request);
+}
 
 static inline ls_outcome ls_request_test(ls_transport *transport, ls_request *request)
 {
-    return request->pending ? transport->calls->test(transport, request) : LS_DONE;
+    return request->pending ? ls_transport_test(transport, request) : LS_DONE;
 }
 
 static inline ls_outcome ls_request_test_all(ls_transport *transport, ls_request *requests,

@@ -15,6 +15,7 @@ foreach(library lockstep lockstep_threads)
     set_target_properties(${library} PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 1
                           LIBRARY_OUTPUT_DIRECTORY "${LOCKSTEP_LIB_DIR}")
 endforeach()
+target_link_libraries(lockstep_threads PRIVATE ls_no_transport)
 
 if(LOCKSTEP_HAS_MPI)
     # The preloaded layer uses these two as well.

@@ -85,7 +85,7 @@ static int form_team(lockstep_barrier *barrier, const ls_team_attributes *attrib
     setup->attributes.rank_neighbors = barrier->neighbors_only ? &ranks->neighbors : NULL;
     setup->attributes.callbacks.progress = drive_mpi;
     setup->attributes.part_of_job = ranks->transport.base.size < job_size;
-    setup->agreement.proposal = (ls_proposal){
+    setup->proposal = (ls_proposal){
         .values = {options->algorithm, options->shm_algorithm, options->shm, options->radix,
                    options->wait, options->timeout, barrier->neighbors_only, diagonals}};
     /* Nobody knows yet whether cores are short, and a yield costs little if they are not. */

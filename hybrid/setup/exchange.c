@@ -36,9 +36,8 @@ static ls_outcome post_round(ls_exchange *exchange)
     ls_message in = {peer_at(exchange, exchange->distance), exchange->channel, exchange->scratch,
                      exchange->bytes};
     exchange->posted = true;
-    ls_outcome state = transport->calls->send(transport, &out, &exchange->requests[0]);
-    return state == LS_DONE ? transport->calls->receive(transport, &in, &exchange->requests[1])
-                            : state;
+    ls_outcome state = ls_transport_send(transport, &out, &exchange->requests[0]);
+    return state == LS_DONE ? ls_transport_receive(transport, &in, &exchange->requests[1]) : state;
 }
 
 ls_outcome ls_exchange_poll(void *subject)

@@ -1,6 +1,5 @@
 #include "hybrid/setup/plan.h"
 
-#include <stdio.h>
 #include <string.h>
 
 static const char *const wait_names[] = {"auto", "spin", "yield", "sleep"};
@@ -92,30 +91,38 @@ ls_plan ls_plan_for(const ls_options *options, ls_scale scale)
     return plan;
 }
 
-static void describe_level(char text[static 48], bool used, ls_level_plan level)
+/* Every communicator's first barrier describes its plan, and printf would take as long as it does.
+ */
+static char *append_number(char *end, const char *label, int number)
 {
-    const char *name = used ? ls_algorithms[level.algorithm].name : "none";
-    if (used && level.radix)
-        snprintf(text, 48, "%s/%d", name, level.radix);
-    else
-        snprintf(text, 48, "%s", name);
+    char digits[16], *first = digits + sizeof digits;
+    *--first = '\0';
+    do
+        *--first = (char)('0' + number % 10);
+    while (number /= 10);
+    return stpcpy(stpcpy(end, label), first);
 }
 
-void ls_plan_describe(const ls_plan *plan, char *text, size_t size)
+static char *append_level(char *end, const char *label, bool used, ls_level_plan level)
+{
+    end = stpcpy(stpcpy(end, label), used ? ls_algorithms[level.algorithm].name : "none");
+    return used && level.radix ? append_number(end, "/", level.radix) : end;
+}
+
+char *ls_plan_describe(const ls_plan *plan, char text[static LS_PLAN_TEXT_SIZE])
 {
     bool in_memory = plan->shm && plan->scale.most_ranks_per_node > 1;
     bool over_messages = !plan->shm || plan->scale.nodes > 1;
-    char node[48], messages[48], nodes[24] = "";
-    describe_level(node, in_memory, plan->node);
-    describe_level(messages, over_messages, plan->messages);
+    char *end = append_number(text, "ranks=", plan->scale.ranks);
     if (plan->scale.nodes > 0)
-        snprintf(nodes, sizeof nodes, " nodes=%d", plan->scale.nodes);
-    const char *guess = plan->wait != LS_WAIT_AUTO ? ""
-                        : plan->oversubscribed     ? "(yield)"
-                                                   : "(spin)";
+        end = append_number(end, " nodes=", plan->scale.nodes);
     if (plan->stock)
-        snprintf(text, size, "ranks=%d%s stock", plan->scale.ranks, nodes);
-    else
-        snprintf(text, size, "ranks=%d%s levels=%d shm=%s p2p=%s wait=%s%s", plan->scale.ranks,
-                 nodes, in_memory + over_messages, node, messages, wait_names[plan->wait], guess);
+        return stpcpy(end, " stock");
+    end = append_number(end, " levels=", in_memory + over_messages);
+    end = append_level(end, " shm=", in_memory, plan->node);
+    end = append_level(end, " p2p=", over_messages, plan->messages);
+    end = stpcpy(stpcpy(end, " wait="), wait_names[plan->wait]);
+    if (plan->wait == LS_WAIT_AUTO)
+        end = stpcpy(end, plan->oversubscribed ? "(yield)" : "(spin)");
+    return end;
 }

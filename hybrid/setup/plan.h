@@ -39,7 +39,10 @@ typedef struct {
 
 ls_plan ls_plan_for(const ls_options *options, ls_scale scale);
 
-/* The ranks' levels, algorithms and wait as key=value words. */
-void ls_plan_describe(const ls_plan *plan, char *text, size_t size);
+/* This is the room that a plan's text needs when every number has ten digits. */
+enum { LS_PLAN_TEXT_SIZE = 120 };
+
+/* Writes the ranks' levels, algorithms and wait as key=value words, and returns the text's end. */
+char *ls_plan_describe(const ls_plan *plan, char text[static LS_PLAN_TEXT_SIZE]);
 
 #endif

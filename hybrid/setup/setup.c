@@ -1,6 +1,7 @@
 #include "hybrid/setup/setup.h"
 
 #include <errno.h>
+#include <stdlib.h>
 
 /* Beyond this many nodes, even a job that is short of cores gains by spreading its messages. */
 enum { MOST_NODES_FOR_ONE_ROOT = 16 };
@@ -29,14 +30,14 @@ static ls_outcome make_node(ls_setup *setup)
 
 static bool cores_are_short(const ls_setup *setup)
 {
-    return !setup->agreement.proposal.most.cores_suffice &&
+    return !setup->proposal.most.cores_suffice &&
            setup->attributes.group->scale.nodes <= MOST_NODES_FOR_ONE_ROOT;
 }
 
 /* Makes the team that suits the proposal as it stands. */
 static ls_outcome make_team(ls_setup *setup)
 {
-    bool has_slots = !setup->agreement.proposal.most.shm_error;
+    bool has_slots = !setup->proposal.most.shm_error;
     setup->attributes.cores_short = cores_are_short(setup);
     ls_team *team = ls_team_create(&setup->attributes, has_slots ? &setup->slot.level : NULL);
     ls_team_destroy(setup->team);
@@ -50,9 +51,9 @@ static ls_outcome take_slot(ls_setup *setup)
     const ls_group *group = attributes->group;
     int error = group->node->error;
     if (!error && (error = ls_slot_take(&setup->slot, attributes, setup->key | 1,
-                                        &setup->agreement)) == ENOMEM)
+                                        setup->agreement)) == ENOMEM)
         return LS_OUT_OF_MEMORY;
-    setup->agreement.proposal.most.shm_error = (uint32_t)error;
+    setup->proposal.most.shm_error = setup->agreement->proposal.most.shm_error = (uint32_t)error;
     if (error || !group->sent)
         return LS_DONE;
     setup->flush = ls_flush_open(ls_slot_body(setup->slot.head), setup->slot.level.memory,
@@ -63,25 +64,27 @@ static ls_outcome take_slot(ls_setup *setup)
 ls_outcome ls_setup_join(ls_setup *setup)
 {
     ls_team_attributes *attributes = &setup->attributes;
-    ls_agreement *agreement = &setup->agreement;
     const ls_group *group = attributes->group;
     ls_outcome state = group->node ? LS_DONE : make_node(setup);
     if (state != LS_DONE || setup->stage >= LS_SETUP_JOINED)
         return state;
     attributes->oversubscribed |= group->node->oversubscribed;
-    agreement->proposal.most.cores_suffice = !attributes->oversubscribed;
-    agreement->group = group;
-    agreement->transport = attributes->transport;
-    agreement->like_the_first = group->locals.count == 1;
+    setup->proposal.most.cores_suffice = !attributes->oversubscribed;
+    if (!setup->agreement && !(setup->agreement = malloc(sizeof *setup->agreement)))
+        return LS_OUT_OF_MEMORY;
+    *setup->agreement = (ls_agreement){.proposal = setup->proposal,
+                                       .like_the_first = group->locals.count == 1,
+                                       .group = group,
+                                       .transport = attributes->transport};
     if (group->locals.count > 1 && (state = take_slot(setup)) != LS_DONE)
         return state;
     setup->stage = LS_SETUP_JOINED;
-    return agreement->like_the_first ? make_team(setup) : LS_DONE;
+    return setup->agreement->like_the_first ? make_team(setup) : LS_DONE;
 }
 
 void ls_setup_arrive(ls_setup *setup)
 {
-    ls_agreement_arrive(&setup->agreement);
+    ls_agreement_arrive(setup->agreement);
     setup->stage = LS_SETUP_AGREEING;
 }
 
@@ -91,9 +94,12 @@ ls_outcome ls_setup_poll(ls_setup *setup)
     if (setup->stage == LS_SETUP_JOINED && state == LS_DONE)
         ls_setup_arrive(setup);
     if (setup->stage != LS_SETUP_AGREEING ||
-        (state = ls_agreement_poll(&setup->agreement)) != LS_DONE)
+        (state = ls_agreement_poll(setup->agreement)) != LS_DONE)
         return state;
-    const ls_proposal *result = &setup->agreement.proposal;
+    setup->proposal = setup->agreement->proposal;
+    free(setup->agreement);
+    setup->agreement = NULL;
+    const ls_proposal *result = &setup->proposal;
     setup->stage = result->most.invalid || result->disputed ? LS_SETUP_REFUSED : LS_SETUP_AGREED;
     bool suits = !result->most.shm_error && setup->attributes.cores_short == cores_are_short(setup);
     return setup->stage == LS_SETUP_REFUSED || suits ? LS_DONE : make_team(setup);
@@ -101,11 +107,14 @@ ls_outcome ls_setup_poll(ls_setup *setup)
 
 void ls_setup_reset(ls_setup *setup)
 {
-    if (setup->stage == LS_SETUP_NEW && !setup->slot.head)
+    if (setup->stage == LS_SETUP_NEW && !setup->agreement)
         return;
     ls_team_destroy(setup->team);
     ls_flush_close(&setup->flush);
     ls_slot_leave(&setup->slot, setup->attributes.group);
-    /* A node's set-up that has not ended may still have a receive posted into it, so it stays. */
+    /* An exchange that has not ended may still have a receive posted into it, so its memory stays.
+     * The same goes for a node's set-up. */
+    if (setup->agreement && !setup->agreement->exchanging)
+        free(setup->agreement);
     *setup = (ls_setup){0};
 }

@@ -26,7 +26,8 @@ typedef struct {
     int node_error; /* an errno value, if the front cannot afford another node */
     ls_slot slot;
     ls_node_setup *node_setup;
-    ls_agreement agreement;
+    ls_proposal proposal;    /* ours at first, and in the end that of all ranks */
+    ls_agreement *agreement; /* it is large, so it lives only until the ranks have agreed */
 } ls_setup;
 
 /* A caller that may leave MPI before the end takes the first two steps by itself. Joining takes no

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { FENCES = 20 };
+enum { EARLY_CALLS = 20, FENCES = 20 };
 
 static MPI_Info infos[2];
 static int barriers_each;
@@ -30,6 +30,21 @@ static double slowest_mean(int64_t elapsed, int calls)
 {
     MPI_Allreduce(MPI_IN_PLACE, &elapsed, 1, MPI_INT64_T, MPI_MAX, MPI_COMM_WORLD);
     return (double)elapsed / calls;
+}
+
+static double time_early_calls(row *subject, int iterations)
+{
+    int64_t elapsed = 0;
+    for (int i = 0; i < iterations; i++) {
+        MPI_Comm comm = new_comm(subject);
+        MPI_Barrier(comm);
+        elapsed -= now();
+        for (int call = 0; call < EARLY_CALLS; call++)
+            MPI_Barrier(comm);
+        elapsed += now();
+        MPI_Comm_free(&comm);
+    }
+    return slowest_mean(elapsed, iterations * EARLY_CALLS);
 }
 
 /* The same barrier lines the ranks up before, and holds them back after, in every row. */
@@ -91,6 +106,7 @@ void run_communicator_tables(void)
         run_pair(name, title, NULL);
     }
     run_pair("setup", "The first barrier of a new duplicate", time_first_call);
+    run_pair("early-dup", "Barriers 2 to 21 of a new duplicate", time_early_calls);
     if (served_by_component()) {
         MPI_T_init_thread(MPI_THREAD_SINGLE, &(int){0});
         run_pair("fence", "The first 20 calls of MPI_Win_fence on a new window", time_fences);

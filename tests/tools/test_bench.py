@@ -42,7 +42,7 @@ class Bench(Case):
                                    "nonblocking,costs,diagnosis,cold", "--only", "auto,timeout"))
         self.assertEqual({row["suite"] for row in rows if row["plan"]},
                          {"ibarrier", "persistent", "churn", "churn-8", "churn-40", "setup",
-                          "fence", "ssend", "rma", "diagnosis", "cold"})
+                          "early-dup", "fence", "ssend", "rma", "diagnosis", "cold"})
         stock, ours = rows_of(self.mpirun(2, EXEC, BENCH, "--csv", "--suite", "memory",
                                           "--communicators", 2000))
         self.assertLessEqual(int(ours["bytes_each"]) - int(stock["bytes_each"]), 4096)

@@ -44,7 +44,8 @@ typedef struct {
 static local_rank locals[PER_NODE];
 static int messages_between_nodes;
 
-static ls_outcome post_send(ls_transport *transport, const ls_message *message, ls_request *request)
+ls_outcome ls_transport_send(ls_transport *transport, const ls_message *message,
+                             ls_request *request)
 {
     local_rank *own = (local_rank *)transport;
     request->pending = false;
@@ -62,8 +63,8 @@ static ls_outcome post_send(ls_transport *transport, const ls_message *message, 
     return LS_DONE;
 }
 
-static ls_outcome post_receive(ls_transport *transport, const ls_message *message,
-                               ls_request *request)
+ls_outcome ls_transport_receive(ls_transport *transport, const ls_message *message,
+                                ls_request *request)
 {
     ((local_rank *)transport)->awaited = *message;
     request->pending = true;
@@ -71,7 +72,7 @@ static ls_outcome post_receive(ls_transport *transport, const ls_message *messag
 }
 
 /* Another node's leader answers with what ours has sent. */
-static ls_outcome test(ls_transport *transport, ls_request *request)
+ls_outcome ls_transport_test(ls_transport *transport, ls_request *request)
 {
     local_rank *own = (local_rank *)transport;
     const ls_message *awaited = &own->awaited;
@@ -122,7 +123,6 @@ static ls_outcome poll_node(int local, void *setups)
 /* One rank may find that it cannot afford a region. */
 static void set_up_node(int error)
 {
-    static const ls_transport_calls calls = {post_send, post_receive, test};
     ls_node_setup *setups[PER_NODE];
     for (int i = 0; i < PER_NODE; i++) {
         int rank = rank_at(OWN_NODE, i);
@@ -131,7 +131,7 @@ static void set_up_node(int error)
         assert_int_equal(group->locals.count, PER_NODE);
         assert_int_equal(group->local_index, i);
         assert_int_equal(group->leaders.list[NODES - 1], rank_at(NODES - 1, 0));
-        locals[i] = (local_rank){.base = {&calls, rank, RANKS, 0}, .group = group};
+        locals[i] = (local_rank){.base = {rank, RANKS, 0}, .group = group};
         setups[i] = ls_node_setup_start(&(ls_node_request){
             &locals[i].base, &group->locals, (uint64_t)rank, 1, .error = i == 9 ? error : 0});
     }

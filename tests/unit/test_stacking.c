@@ -11,21 +11,22 @@ enum { MOST_RANKS = 9, MOST_THREADS = 3, EPISODES = 60, AHEAD = 5 };
 
 static atomic_int in_flight[MOST_RANKS][MOST_RANKS][LS_CHANNEL_COUNT];
 
-static ls_outcome post_send(ls_transport *transport, const ls_message *message, ls_request *request)
+ls_outcome ls_transport_send(ls_transport *transport, const ls_message *message,
+                             ls_request *request)
 {
     in_flight[transport->rank][message->peer][message->channel]++;
     request->pending = false;
     return LS_DONE;
 }
 
-static ls_outcome post_receive(ls_transport *transport, const ls_message *message,
-                               ls_request *request)
+ls_outcome ls_transport_receive(ls_transport *transport, const ls_message *message,
+                                ls_request *request)
 {
     *request = (ls_request){true, &in_flight[message->peer][transport->rank][message->channel]};
     return LS_DONE;
 }
 
-static ls_outcome test(ls_transport *transport, ls_request *request)
+ls_outcome ls_transport_test(ls_transport *transport, ls_request *request)
 {
     (void)transport;
     atomic_int *count = request->handle;
@@ -52,7 +53,6 @@ typedef struct {
 /* Ranks are dealt to the nodes in turn. */
 static void form_team(cluster *all, int rank)
 {
-    static const ls_transport_calls calls = {post_send, post_receive, test};
     static int leaders[MOST_RANKS] = {0, 1, 2, 3, 4, 5, 6, 7, 8};
     ls_group *group = &all->groups[rank];
     *group = (ls_group){
@@ -63,7 +63,7 @@ static void form_team(cluster *all, int rank)
         .local_index = rank / all->nodes};
     for (int peer = rank % all->nodes; peer < all->ranks; peer += all->nodes)
         group->locals.list[group->locals.count++] = peer;
-    all->transports[rank] = (ls_transport){&calls, rank, all->ranks, 0};
+    all->transports[rank] = (ls_transport){rank, all->ranks, 0};
     all->attributes.transport = &all->transports[rank];
     all->attributes.group = group;
     ls_node_memory *node = &all->memories[rank % all->nodes];
