@@ -22,7 +22,6 @@ void ls_shm_barrier_open(ls_shm_barrier *barrier, const ls_level *level, int seq
         barrier->tree = ls_counter_tree_open(memory, level->layout.shape, self);
         bool deep = level->layout.shape->vertex_count > level->layout.participants + 1;
         barrier->style.relays = style.relays && deep;
-        barrier->one_line = style.role == LS_ROLE_TOP && !deep;
     }
 }
 
@@ -46,18 +45,19 @@ static bool advance_flags(ls_shm_barrier *barrier, ls_episode episode)
     return finished;
 }
 
-void ls_shm_barrier_notify_if_last(const ls_shm_barrier *barrier, ls_episode episode)
+/* Finding out who came last costs a fence, and only that one has news for a sleeper. */
+static bool may_have_sleepers(const ls_shm_barrier *barrier)
 {
-    if (ls_counter_tree_arrived_last(&barrier->tree, episode))
-        notify_arrival(barrier);
+    return atomic_load_explicit(&barrier->style.wakeups->arrival.has_sleepers,
+                                memory_order_relaxed);
 }
 
-bool ls_shm_barrier_arrive_in_full(ls_shm_barrier *barrier, ls_episode episode, bool tell_if_last)
+bool ls_shm_barrier_arrive(ls_shm_barrier *barrier, ls_episode episode, bool tell_if_last)
 {
     bool last = false;
     if (barrier->protocol == LS_PROTOCOL_COUNTER_TREE) {
         ls_counter_tree_arrive(&barrier->tree, episode);
-        if (tell_if_last || ls_shm_barrier_may_have_sleepers(barrier))
+        if (tell_if_last || may_have_sleepers(barrier))
             last = ls_counter_tree_arrived_last(&barrier->tree, episode);
     } else if (barrier->protocol == LS_PROTOCOL_COUNTER) {
         last = ls_counter_arrive(&barrier->counter, episode);
@@ -98,7 +98,7 @@ static bool poll_tree(const ls_shm_barrier *barrier, ls_episode episode)
     return passed;
 }
 
-ls_outcome ls_shm_barrier_poll_in_full(ls_shm_barrier *barrier, ls_episode episode)
+ls_outcome ls_shm_barrier_poll(ls_shm_barrier *barrier, ls_episode episode)
 {
     bool follows = barrier->style.role == LS_ROLE_FOLLOWER;
     bool passed;

@@ -24,7 +24,6 @@ typedef struct {
 
 typedef struct {
     ls_protocol protocol;
-    bool one_line; /* a top level with a single counter: the common case, kept inline */
     ls_shm_style style;
     ls_word *announced;
     ls_word *release;
@@ -40,40 +39,12 @@ void ls_shm_barrier_open(ls_shm_barrier *barrier, const ls_level *level, int seq
                          ls_shm_style style, ls_schedule schedule);
 void ls_shm_barrier_close(ls_shm_barrier *barrier);
 
-/* Finding out who came last costs a fence, and only that one has news for a sleeper. */
-static inline bool ls_shm_barrier_may_have_sleepers(const ls_shm_barrier *barrier)
-{
-    return atomic_load_explicit(&barrier->style.wakeups->arrival.has_sleepers,
-                                memory_order_relaxed);
-}
-
-/* With tell_if_last, returns true for the last arriver. The flags protocol cannot tell. */
-bool ls_shm_barrier_arrive_in_full(ls_shm_barrier *barrier, ls_episode episode, bool tell_if_last);
-void ls_shm_barrier_notify_if_last(const ls_shm_barrier *barrier, ls_episode episode);
-
 /* Arriving never blocks. Only the counter tree allows a further arrival before this one has passed.
- */
-static inline void ls_shm_barrier_arrive(ls_shm_barrier *barrier, ls_episode episode)
-{
-    if (!barrier->one_line) {
-        ls_shm_barrier_arrive_in_full(barrier, episode, false);
-        return;
-    }
-    ls_word_publish(barrier->tree.own_flag, episode);
-    atomic_store_explicit(barrier->announced, episode, memory_order_relaxed);
-    if (ls_shm_barrier_may_have_sleepers(barrier))
-        ls_shm_barrier_notify_if_last(barrier, episode);
-}
-
-ls_outcome ls_shm_barrier_poll_in_full(ls_shm_barrier *barrier, ls_episode episode);
+ * With tell_if_last, returns true for the last arriver. The flags protocol cannot tell. */
+bool ls_shm_barrier_arrive(ls_shm_barrier *barrier, ls_episode episode, bool tell_if_last);
 
 /* Returns LS_DONE when the participant may go on, which for a leader means to the level above. */
-static inline ls_outcome ls_shm_barrier_poll(ls_shm_barrier *barrier, ls_episode episode)
-{
-    if (!barrier->one_line)
-        return ls_shm_barrier_poll_in_full(barrier, episode);
-    return ls_counter_tree_complete(&barrier->tree, episode) ? LS_DONE : LS_AWAITS_ARRIVAL;
-}
+ls_outcome ls_shm_barrier_poll(ls_shm_barrier *barrier, ls_episode episode);
 
 /* The leader calls this when it is back from the level above, to let the others go. */
 void ls_shm_barrier_release(ls_shm_barrier *barrier, ls_episode episode);

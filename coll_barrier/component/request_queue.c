@@ -8,34 +8,8 @@
 
 /* The lock also stops a PML call that re-enters the progress engine from re-entering us. */
 static pthread_mutex_t queue_lock = PTHREAD_MUTEX_INITIALIZER;
-static bool locked_without_threads;
 static _Atomic(cb_call_queue *) busy_queues;
 static bool registered;
-
-static void lock(void)
-{
-    if (opal_using_threads())
-        pthread_mutex_lock(&queue_lock);
-    else
-        locked_without_threads = true;
-}
-
-static bool try_lock(void)
-{
-    if (opal_using_threads())
-        return pthread_mutex_trylock(&queue_lock) == 0;
-    bool was_free = !locked_without_threads;
-    locked_without_threads = true;
-    return was_free;
-}
-
-static void unlock(void)
-{
-    if (opal_using_threads())
-        pthread_mutex_unlock(&queue_lock);
-    else
-        locked_without_threads = false;
-}
 
 /* Relaxed order is enough, since the lock orders the list. Only the idle check reads its head
  * without the lock. */
@@ -101,14 +75,14 @@ static bool advance(cb_call_queue *previous, cb_call_queue *queue, bool in_progr
 static int progress(void)
 {
     int completed = 0;
-    if (!first_busy() || !try_lock())
+    if (!first_busy() || pthread_mutex_trylock(&queue_lock) != 0)
         return completed;
     for (cb_call_queue *previous = NULL, *queue = first_busy(), *next; queue; queue = next) {
         next = queue->next_busy;
         if (advance(previous, queue, true, &completed))
             previous = queue;
     }
-    unlock();
+    pthread_mutex_unlock(&queue_lock);
     return completed;
 }
 
@@ -116,7 +90,7 @@ void cb_request_queue_start(cb_request *request)
 {
     cb_call_queue *queue = request->queue;
     request->next = NULL;
-    lock();
+    pthread_mutex_lock(&queue_lock);
     ls_form form = request->super.req_persistent ? LS_FORM_PERSISTENT : LS_FORM_NONBLOCKING;
     request->call = cb_barrier_count_call(queue->barrier, form);
     ls_observe_entered(&queue->barrier->observed, request->call);
@@ -134,7 +108,7 @@ void cb_request_queue_start(cb_request *request)
         int completed = 0;
         advance(NULL, queue, false, &completed);
     }
-    unlock();
+    pthread_mutex_unlock(&queue_lock);
 }
 
 bool cb_request_queue_is_busy(void)

@@ -8,14 +8,14 @@ static ls_outcome take_step(ls_sequence *sequence, ls_step step, ls_episode epis
     case LS_STEP_THREADS:
         return ls_shm_barrier_poll(&sequence->threads, episode);
     case LS_STEP_ENTER_NODE:
-        ls_shm_barrier_arrive(&sequence->node, episode);
+        ls_shm_barrier_arrive(&sequence->node, episode, false);
         return LS_DONE;
     default:
         return ls_p2p_barrier_poll(&sequence->p2p, episode);
     }
 }
 
-ls_outcome ls_sequence_take_steps(ls_sequence *sequence)
+ls_outcome ls_sequence_poll(ls_sequence *sequence)
 {
     ls_episode episode = sequence->passed + 1;
     for (; sequence->next_step < sequence->step_count; sequence->next_step++) {

@@ -18,7 +18,6 @@ typedef enum {
 typedef struct {
     ls_episode arrived;
     ls_episode passed;
-    ls_shm_barrier *only_barrier; /* set if passing this one barrier is all there is to do */
     bool has_threads;
     bool has_node;
     bool enters_directly; /* the rank's last arriver enters the node's barrier at once */
@@ -34,17 +33,11 @@ typedef struct {
 static inline ls_episode ls_sequence_arrive(ls_sequence *sequence)
 {
     ls_episode episode = ++sequence->arrived;
-    if (sequence->only_barrier) {
-        ls_shm_barrier_arrive(sequence->only_barrier, episode);
-        return episode;
-    }
     bool whole_rank = true;
-    if (sequence->has_threads && sequence->enters_directly)
-        whole_rank = ls_shm_barrier_arrive_in_full(&sequence->threads, episode, true);
-    else if (sequence->has_threads)
-        ls_shm_barrier_arrive(&sequence->threads, episode);
+    if (sequence->has_threads)
+        whole_rank = ls_shm_barrier_arrive(&sequence->threads, episode, sequence->enters_directly);
     if (sequence->enters_directly && whole_rank)
-        ls_shm_barrier_arrive(&sequence->node, episode);
+        ls_shm_barrier_arrive(&sequence->node, episode, false);
     return episode;
 }
 
@@ -53,17 +46,7 @@ static inline bool ls_sequence_busy(const ls_sequence *sequence)
     return sequence->passed != sequence->arrived;
 }
 
-ls_outcome ls_sequence_take_steps(ls_sequence *sequence);
-
 /* Goes on with the oldest episode that has been announced and has not passed. */
-static inline ls_outcome ls_sequence_poll(ls_sequence *sequence)
-{
-    if (!sequence->only_barrier)
-        return ls_sequence_take_steps(sequence);
-    ls_outcome state = ls_shm_barrier_poll(sequence->only_barrier, sequence->passed + 1);
-    if (state == LS_DONE)
-        sequence->passed++;
-    return state;
-}
+ls_outcome ls_sequence_poll(ls_sequence *sequence);
 
 #endif

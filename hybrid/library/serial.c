@@ -41,7 +41,7 @@ void ls_serial_arrive(ls_caller *caller)
 {
     caller->serial_episode++;
     if (caller->barrier->threads > 1)
-        ls_shm_barrier_arrive(&caller->serial, caller->serial_episode);
+        ls_shm_barrier_arrive(&caller->serial, caller->serial_episode, false);
 }
 
 static inline ls_outcome poll_serial_level(void *subject)

@@ -112,8 +112,6 @@ static bool open_sequence(const context *at, ls_sequence *sequence, int index)
         if ((*step != LS_STEP_THREADS || sequence->has_threads) &&
             (*step != LS_STEP_MESSAGES || sends))
             sequence->steps[sequence->step_count++] = (unsigned char)*step;
-    if (!at->remote && sequence->has_threads == (kind == NO_NODE_LEVEL))
-        sequence->only_barrier = sequence->has_threads ? &sequence->threads : &sequence->node;
 
     return (!sequence->has_threads || open_threads(at, sequence, index, kind)) &&
            (!sequence->has_node || open_node(at, sequence, index, kind)) &&

@@ -34,7 +34,6 @@ typedef struct {
     int64_t next_watch;
     int64_t awake_until; /* in sleep mode */
     uint32_t ticket;     /* of the latest nap */
-    bool has_yielded;
     bool timed_out;
     bool just_woke;
     bool cpu_is_wanted;
@@ -90,13 +89,8 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
     /* Across nodes the wait is long, and yielding followers would crowd their leader out. */
     if (may_nap && state == LS_AWAITS_RELEASE && waiter->follows_remote && waiter->shares_cpu)
         return NAP;
-    if (needed) {
-        /* The scheduler favors whoever has had least CPU time, arrived or not, and can keep to such
-         * an order for thousands of episodes. A nap takes us out of its choice. */
-        bool passed_over = wait->has_yielded && !waiter->peers_forward;
-        wait->has_yielded = true;
-        return passed_over && may_nap ? NAP : YIELD_TO_PEER;
-    }
+    if (needed)
+        return YIELD_TO_PEER;
     if (!waiter->contention.present) {
         if (wait->waited < wait->next_probe)
             return SPIN;
@@ -106,10 +100,11 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
     /* A yield to a hog loses a time slice. A yield to many of our own takes as long, and if they
      * all spun in turn it would stay that way. */
     bool hogged = waiter->contention.hogged_until && !waiter->known_oversubscribed;
-    if ((hogged || waiter->levels_show_all) && wait->waited < PATIENCE)
+    /* Only if all of the job is in sight do we know that the hog is not a rank that we wait for. */
+    if (hogged && waiter->levels_show_all)
         return SPIN;
-    /* Unlike a yield, a nap ends ahead of the hog as soon as it is notified. */
-    return hogged && may_nap ? NAP : YIELD_TO_ANYONE;
+    bool patient = hogged || waiter->levels_show_all;
+    return patient && wait->waited < PATIENCE ? SPIN : YIELD_TO_ANYONE;
 }
 
 static pause_kind choose(long_wait *wait, ls_outcome state)

@@ -107,7 +107,7 @@ static void run_episode(node *at, ls_episode episode, int last, line_traffic *wo
     int climb = 0, turns = 0;
     for (int i = 1; i <= at->participants; i++) {
         int participant = (last + i) % at->participants;
-        ls_shm_barrier_arrive(&at->barriers[participant], episode);
+        ls_shm_barrier_arrive(&at->barriers[participant], episode, false);
         turns = 0;
         climb = note_writes(at, participant, &turns);
         note_poller(at, participant);

@@ -66,8 +66,8 @@ static void arrive(ls_shm_barrier *barrier, int self, int step)
 {
     data->written[step][self] = 1;
     if (!given.asks_last) {
-        ls_shm_barrier_arrive(barrier, episode_of(step));
-    } else if (ls_shm_barrier_arrive_in_full(barrier, episode_of(step), true)) {
+        ls_shm_barrier_arrive(barrier, episode_of(step), false);
+    } else if (ls_shm_barrier_arrive(barrier, episode_of(step), true)) {
         last_arrivers[step]++;
         read_all(step);
     }
