@@ -40,7 +40,10 @@ macro(summarize_commands)
          "Use GCC, or install Clang's OpenMP (Debian: libomp-dev)" TARGET lockstep-bench)
     lockstep_find_python(python sys)
     lockstep_find_python(plotting_python matplotlib ONLY)
-    part("lockstep-report, and a Python for it and the sweep"
+    if(LOCKSTEP_WITH_DIAGNOSIS)
+        part("lockstep-report" "" "" TRUE)
+    endif()
+    part("a Python for the sweep and the report"
          "no Python 3.${LOCKSTEP_OLDEST_PYTHON_MINOR} or newer was found"
          "Put one on the PATH before you run them; they need no rebuild" python)
     part("the sweep's plots" "no such Python has matplotlib"

@@ -146,8 +146,9 @@ class Layer(Case):
 
     def test_a_folder_with_a_space(self):
         prefix = self.scratch / "two words"
-        for name in ("bin/lockstep-exec", "lib/liblockstep_preload.so",
-                     "lib/lockstep/lockstep_layer.so"):
+        lib = (BUILD / "lib").resolve().name
+        for name in ("bin/lockstep-exec", f"{lib}/liblockstep_preload.so",
+                     f"{lib}/lockstep/lockstep_layer.so"):
             (prefix / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(BUILD / name, prefix / name)
         self.assertIn("passed", self.mpirun(2, prefix / "bin/lockstep-exec", PROGRAM, "bindings",
