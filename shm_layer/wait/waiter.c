@@ -34,6 +34,7 @@ typedef struct {
     int64_t next_watch;
     int64_t awake_until; /* in sleep mode */
     uint32_t ticket;     /* of the latest nap */
+    bool has_yielded;
     bool timed_out;
     bool just_woke;
     bool cpu_is_wanted;
@@ -89,8 +90,13 @@ static pause_kind choose_automatically(long_wait *wait, ls_outcome state)
     /* Across nodes the wait is long, and yielding followers would crowd their leader out. */
     if (may_nap && state == LS_AWAITS_RELEASE && waiter->follows_remote && waiter->shares_cpu)
         return NAP;
-    if (needed)
-        return YIELD_TO_PEER;
+    if (needed) {
+        /* The scheduler favors whoever has had least CPU time, arrived or not, and can keep to such
+         * an order for thousands of episodes. A nap takes us out of its choice. */
+        bool passed_over = wait->has_yielded && !waiter->peers_forward;
+        wait->has_yielded = true;
+        return passed_over && may_nap ? NAP : YIELD_TO_PEER;
+    }
     if (!waiter->contention.present) {
         if (wait->waited < wait->next_probe)
             return SPIN;
