@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from harness import EXEC, OPEN_MPI, SANITIZED, Case, main, mca, only_ob1, ours, program
+from harness import EXEC, OPEN_MPI, Case, main, mca, only_ob1, ours, program
 
 OVER_TCP = mca(btl="self,tcp")
 # Without single copy, large sends and RMA need their target's progress.
