@@ -31,17 +31,6 @@ def published(points: list[Point]) -> str:
                   "less waiting: published", "than stock", "than full"], rows)
 
 
-def times(points: list[Point]) -> str:
-    rows = []
-    for kernel in KERNELS:
-        for cores in CORES:
-            found = forms(points, kernel.name, cores)
-            work = (found[0].run_us - found[0].wait_us) / found[0].steps
-            rows.append([kernel.title, str(cores), f"{work:.2f}",
-                         *(f"{point.run_us:.0f}, {point.wait_us:.0f}" for point in found)])
-    return table(["kernel", "cores", "work per step", "stock", "full", "relaxed"], rows)
-
-
 def imbalance(points: list[Point]) -> str:
     rows = []
     for kernel in KERNELS:
@@ -61,7 +50,7 @@ def latency(points: list[Point]) -> str:
 
 
 def tables(points: list[Point]) -> dict[str, str]:
-    return {make.__name__: make(points) for make in (published, times, imbalance, latency)}
+    return {make.__name__: make(points) for make in (published, imbalance, latency)}
 
 
 def filled_in(page: str, new_tables: dict[str, str]) -> str:

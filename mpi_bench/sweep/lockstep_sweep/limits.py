@@ -1,4 +1,4 @@
-"""The largest inputs that the sweep takes. docs/sweeps.md states them."""
+"""The largest inputs that the sweep takes."""
 
 MOST_FILE_BYTES = 64 << 20
 MOST_HOSTS = 1_000_000
