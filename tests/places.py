@@ -33,7 +33,7 @@ class Places(Case):
         for expected in (
                 f"\n    ranks 3-4: in MPI_Recv, from {frame('exchange_halo')}, {frame('step')}, ",
                 f"\n      first of them: {process(3)}\n",
-                f"\n    rank {process(0)}: outside MPI, in {frame('refine')}, step (places.c:",
+                f"\n    rank {process(0)}: outside MPI, in refine (places.c:",
                 f"\n    rank {process(5)}: in MPI_Barrier, from {frame('step', 'other_barrier')}",
                 f"\n    rank {process(6)}: stopped, outside MPI, in {frame('step', 'stop')}",
                 f"\n    rank {process(7)}: outside MPI, in {frame('rest')}",

@@ -1,5 +1,12 @@
 #include "hybrid/levels/observer.h"
 
+/* Release order lets a thread in the progress engine walk the list meanwhile. */
+void ls_observer_attach(ls_observed *barrier, ls_observer *observer)
+{
+    observer->next = barrier->observers;
+    atomic_store_explicit(&barrier->observers, observer, memory_order_release);
+}
+
 ls_observer *ls_observer_find(const ls_observed *barrier, const ls_observer_calls *kind)
 {
     ls_observer *each = barrier->observers;

@@ -75,12 +75,7 @@ struct ls_observed {
     bool note_is_shared;
 };
 
-/* Release order lets a thread in the progress engine walk the list meanwhile. */
-static inline void ls_observer_attach(ls_observed *barrier, ls_observer *observer)
-{
-    observer->next = barrier->observers;
-    atomic_store_explicit(&barrier->observers, observer, memory_order_release);
-}
+void ls_observer_attach(ls_observed *barrier, ls_observer *observer);
 
 /* The barrier's observer of that kind, or NULL. */
 ls_observer *ls_observer_find(const ls_observed *barrier, const ls_observer_calls *kind);

@@ -49,7 +49,8 @@ function(simulation name)
                           ${HWLOC_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
     target_link_options(${name} PRIVATE LINKER:-Bsymbolic,--wrap=PMPI_Test,--wrap=PMPI_Iprobe
                         LINKER:--wrap=MPI_Topo_test,--wrap=sched_getaffinity,--wrap=mmap,--wrap=munmap
-                        LINKER:--wrap=PMPI_Isend,--wrap=sched_yield,--wrap=pthread_mutex_lock)
+                        LINKER:--wrap=PMPI_Isend,--wrap=sched_yield,--wrap=pthread_mutex_lock
+                        LINKER:--wrap=accept4)
     set_target_properties(${name} PROPERTIES PREFIX "" SUFFIX "")
 endfunction()
 

@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 
 /* What `launch` sets as SimGrid's precision. */
 #define SHORTEST_SLEEP 1e-10
@@ -53,13 +54,30 @@ void machine_require(int lockstep_error)
         machine_fail(lockstep_strerror(lockstep_error));
 }
 
-/* The linker sends the library's calls here. A poll would advance simulated time in steps, and
- * with one barrier at a time there is nothing else to do meanwhile. */
+/* The linker sends the library's calls here. */
 /* NOLINTBEGIN(bugprone-reserved-identifier): the linker fixes these names */
+int __real_accept4(int listener, struct sockaddr *address, socklen_t *length, int flags);
+int __real_PMPI_Test(MPI_Request *request, int *complete, MPI_Status *status);
+
+/* A leader that hands out its region is marked as such, by any data on its actor. */
+int __wrap_accept4(int listener, struct sockaddr *address, socklen_t *length, int flags)
+{
+    sg_actor_self_set_data(sg_actor_self());
+    return __real_accept4(listener, address, length, flags);
+}
+
+/* A poll would advance simulated time in steps, and with one barrier at a time there is nothing
+ * else to do meanwhile. Only a marked leader must return to its socket. */
 int __wrap_PMPI_Test(MPI_Request *request, int *complete, MPI_Status *status)
 {
-    *complete = 1;
-    return MPI_Wait(request, status);
+    if (!sg_actor_self_get_data()) {
+        *complete = 1;
+        return MPI_Wait(request, status);
+    }
+    int error = __real_PMPI_Test(request, complete, status);
+    if (!*complete)
+        sg_actor_self_set_data(NULL);
+    return error;
 }
 
 /* Those who wait on shared memory probe to drive MPI. Here that lets simulated time pass. */

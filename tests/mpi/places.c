@@ -31,7 +31,7 @@ OWN_FRAME static void refine(void)
 {
     int events = epoll_create1(0);
     while (!*released) {
-        for (volatile int i = 0; i < 30000000; i++) /* at:refine */
+        for (volatile int i = 0; i < 30000000; i++)
             continue;
         REQUIRE(epoll_wait(events, &(struct epoll_event){0}, 1, 1) == 0);
     }
