@@ -1,6 +1,6 @@
 """The report across hosts in network namespaces."""
 
-from harness import main, ours
+from harness import main, ours, unsanitized
 from report_checks import ReportCase, named
 
 
@@ -20,6 +20,7 @@ class Report(ReportCase):
         for name in ("report", "report_bare"):
             self.check_sites([2, 1, 1], ["node01", "node01", "node02", "node03"], name)
 
+    @unsanitized
     def test_fortran(self):
         self.check_fortran([1, 1], "node02")
 

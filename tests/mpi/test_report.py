@@ -57,6 +57,7 @@ class Report(ReportCase):
     def test_call_sites_without_debug_information(self):
         self.check_sites(4, [HOST] * 4, "report_bare")
 
+    @unsanitized
     def test_fortran(self):
         self.check_fortran(2, HOST)
 
