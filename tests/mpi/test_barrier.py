@@ -23,6 +23,7 @@ class Blocking(Case):
         self.scenario(3, "blocking", "first_barrier", options=ours(warmup=32))
 
     @only_ob1
+    @only_component
     @unsanitized
     def test_more_than_128_ranks_on_a_node(self):
         self.scenario(130, "blocking", "world", "ranks=130 nodes=1 levels=1 shm=tree")

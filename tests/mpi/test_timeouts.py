@@ -133,7 +133,6 @@ class WhereTheyAre(Places):
         self.assertIn(f"outside MPI, in rest (places.c:{line_of('rest')}), step (places.c:", output)
 
     @unittest.skipUnless(program("places_fortran").exists(), "needs Fortran")
-    @unsanitized
     def test_fortran(self):
         self.check_fortran(3)
 

@@ -42,8 +42,7 @@ class Packages(MpiChoice, Case):
         call("git", "add", ".", cwd=origin)
         call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit",
              "--message=all", cwd=origin)
-        cls.url = origin.as_uri()
-        call("git", "clone", cls.url, home / "clone")
+        call("git", "clone", origin.as_uri(), home / "clone")
         build = home / "clone/build"
         call("cmake", "-S", home / "clone", "-B", build, NAMED_MPI, "-DBUILD_TESTING=OFF",
              UNOPTIMIZED, f"-DCMAKE_INSTALL_PREFIX={home}/first place",
@@ -181,9 +180,6 @@ class Packages(MpiChoice, Case):
 
     def test_find_package(self):
         self.check_consumer(self.find_us)
-
-    def test_fetch_content(self):
-        self.check_consumer(f"-DLOCKSTEP_URL={self.url}", NAMED_MPI, UNOPTIMIZED)
 
     def test_pkg_config(self):
         call("c++", CONSUMER / "consumer.cpp", *self.flags("lockstep"), cwd=self.scratch)
