@@ -145,6 +145,13 @@ static MPI_Comm create_among_members(MPI_Comm parent, uint64_t seed)
 #if HAS_SESSIONS
 static MPI_Comm create_from_group(MPI_Comm parent, uint64_t seed)
 {
+    /* Stock Open MPI 5 hangs in this call if another thread drives progress meanwhile. */
+    int level = MPI_THREAD_SINGLE, has_world;
+    MPI_Initialized(&has_world);
+    if (has_world)
+        MPI_Query_thread(&level);
+    if (IS_OPEN_MPI && level == MPI_THREAD_MULTIPLE)
+        return create_among_members(parent, seed);
     MPI_Comm comm = MPI_COMM_NULL;
     MPI_Group group = random_group(parent, seed);
     MPI_Info info = random_info(seed);
