@@ -1,6 +1,8 @@
 /* The solver of jacobi.c with MPI and OpenMP alone. Both print the same line. */
 #include "plate.h"
 
+#include <omp.h>
+
 int main(int argc, char **argv)
 {
     int provided, steps = 0;
@@ -12,22 +14,21 @@ int main(int argc, char **argv)
     {
         int step = 0;
         for (; change > tolerance; step++) {
-#pragma omp master
-            exchange_halos(&own, step);
+            if (omp_get_thread_num() == 0)
+                exchange_halos(&own, step);
 #pragma omp barrier
 
 #pragma omp for reduction(max : rank_change)
             for (int y = 1; y <= own.rows; y++)
                 rank_change = fmax(rank_change, relax_row(&own, step, y));
-#pragma omp master
-            {
+            if (omp_get_thread_num() == 0) {
                 MPI_Allreduce(&rank_change, &change, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
                 rank_change = 0;
             }
 #pragma omp barrier
         }
-#pragma omp master
-        steps = step;
+        if (omp_get_thread_num() == 0)
+            steps = step;
     }
     report_and_free(&own, steps);
     return MPI_Finalize();

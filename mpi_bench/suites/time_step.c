@@ -9,10 +9,9 @@
 static void openmp_serial(row *subject, int thread)
 {
     (void)subject;
-    (void)thread;
 #pragma omp barrier
-#pragma omp master
-    __asm__ volatile("" ::: "memory");
+    if (thread == 0)
+        __asm__ volatile("" ::: "memory");
 #pragma omp barrier
 }
 
@@ -47,8 +46,7 @@ static void openmp_reduction(row *subject, int thread)
 #pragma omp for schedule(static) reduction(min : of_rank)
     for (int i = 0; i < threads; i++)
         of_rank = step_of(thread) < of_rank ? step_of(thread) : of_rank;
-#pragma omp master
-    {
+    if (thread == 0) {
         MPI_Allreduce(&of_rank, &of_job, 1, MPI_DOUBLE, MPI_MIN, subject->comm);
         of_rank = INFINITY;
     }
