@@ -8,6 +8,8 @@ foreach(minor 0 1)
     add_executable(program_of_1.${minor}.0 releases/program.c)
     target_include_directories(program_of_1.${minor}.0 BEFORE PRIVATE releases/1.${minor}.0)
     target_compile_definitions(program_of_1.${minor}.0 PRIVATE RELEASE_MINOR=${minor})
+    # It stands for an old program, which may use calls that MPI has since deprecated.
+    target_compile_options(program_of_1.${minor}.0 PRIVATE -Wno-deprecated-declarations)
     target_link_libraries(program_of_1.${minor}.0 PRIVATE lockstep)
 endforeach()
 driver_test(package releases)
