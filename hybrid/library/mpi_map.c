@@ -1,13 +1,35 @@
 #include "hybrid/library/mpi_map.h"
 
+#include "hybrid/setup/text.h"
+
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
+typedef int node_splitter(MPI_Comm comm, MPI_Comm *node);
+
+static int split_by_memory(MPI_Comm comm, MPI_Comm *node)
+{
+    return PMPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, node);
+}
+
+#ifndef OPEN_MPI
+/* If two hosts get the same color, they fail to share a region, and so use messages. */
+static int split_by_name(MPI_Comm comm, MPI_Comm *node)
+{
+    char name[MPI_MAX_PROCESSOR_NAME];
+    int length = 0;
+    PMPI_Get_processor_name(name, &length);
+    int color = (int)(ls_hash(LS_HASH_START, name, (size_t)length) % INT_MAX);
+    return PMPI_Comm_split(comm, color, 0, node);
+}
+#endif
+
 /* The leader is the lowest rank of the caller's node. */
-static int find_leader(MPI_Comm comm, int *leader)
+static int find_leader(MPI_Comm comm, node_splitter *split, int *leader)
 {
     MPI_Comm node;
-    int error = PMPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    int error = split(comm, &node);
     if (error)
         return error;
     MPI_Group locals, all;
@@ -22,6 +44,7 @@ static int find_leader(MPI_Comm comm, int *leader)
 /* Replaces each entry's leader by its node's number. A leader comes before its followers. */
 static void number_nodes(ls_mpi_map *map)
 {
+    map->nodes = 0;
     for (int rank = 0; rank < map->size; rank++) {
         int leader = map->entries[rank].node;
         map->entries[rank].node = leader == rank ? map->nodes++ : map->entries[leader].node;
@@ -54,23 +77,32 @@ static int gather_contacts(ls_mpi_map *map, MPI_Comm comm, int own_rank, const l
     return error;
 }
 
-int ls_mpi_map_gather(ls_mpi_map *map, MPI_Comm comm, int process, const ls_contact *contact)
+static int gather_nodes(ls_mpi_map *map, MPI_Comm comm, int process, node_splitter *split)
 {
-    int rank, leader = 0;
-    *map = (ls_mpi_map){0};
-    PMPI_Comm_rank(comm, &rank);
-    PMPI_Comm_size(comm, &map->size);
-    int error = find_leader(comm, &leader);
-    struct ls_mpi_map_entry own = {process, leader};
-    if (!error && !(map->entries = calloc((size_t)map->size, sizeof own)))
-        error = MPI_ERR_NO_MEM;
+    struct ls_mpi_map_entry own = {process, 0};
+    int error = find_leader(comm, split, &own.node);
     if (!error)
         error =
             PMPI_Allgather(&own, sizeof own, MPI_BYTE, map->entries, sizeof own, MPI_BYTE, comm);
-    if (error)
-        return error;
-    number_nodes(map);
-    return contact ? gather_contacts(map, comm, rank, contact) : MPI_SUCCESS;
+    if (!error)
+        number_nodes(map);
+    return error;
+}
+
+int ls_mpi_map_gather(ls_mpi_map *map, MPI_Comm comm, int process, const ls_contact *contact)
+{
+    int rank;
+    *map = (ls_mpi_map){0};
+    PMPI_Comm_rank(comm, &rank);
+    PMPI_Comm_size(comm, &map->size);
+    map->entries = calloc((size_t)map->size, sizeof *map->entries);
+    int error = map->entries ? gather_nodes(map, comm, process, split_by_memory) : MPI_ERR_NO_MEM;
+#ifndef OPEN_MPI
+    /* An MPICH 5 that has no shared-memory transport of its own says that every rank is alone. */
+    if (!error && map->size > 1 && map->nodes == map->size)
+        error = gather_nodes(map, comm, process, split_by_name);
+#endif
+    return error || !contact ? error : gather_contacts(map, comm, rank, contact);
 }
 
 void ls_mpi_map_free(ls_mpi_map *map)

@@ -16,11 +16,7 @@ int main(int argc, char **argv)
     MPI_Comm_create_from_group(group, "test", MPI_INFO_NULL, MPI_ERRORS_ARE_FATAL, &comm);
     world_rank = rank_in(comm);
     REQUIRE(count_early_releases(comm, MPI_Barrier) == 0);
-    /* Without MPI_Init, MPICH 5 says that no two ranks share memory. */
-    MPI_Comm node;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    require_plan(comm, size_of(node) > 1 ? "shm=tree" : "shm=none");
-    MPI_Comm_free(&node);
+    require_plan(comm, "shm=tree");
     MPI_Comm watched = dup_with(comm, "timeout=0.2");
     if (world_rank == 1)
         await_report(log, 1);
