@@ -25,6 +25,7 @@ class Blocking(Case):
     @only_ob1
     @only_component
     @unsanitized
+    @unittest.skipUnless(OPEN_MPI.startswith("4"), "it is slow to launch, so one MPI is enough")
     def test_more_than_128_ranks_on_a_node(self):
         self.scenario(130, "blocking", "world", "ranks=130 nodes=1 levels=1 shm=tree")
 
