@@ -1,6 +1,7 @@
 #include "diagnosis/stacks/modules.h"
 
 #include <dlfcn.h>
+#include <stdbool.h>
 #include <string.h>
 
 /* The prefixes have spaces between them. */
@@ -41,10 +42,4 @@ const char *ls_module_at(void *address)
 {
     Dl_info found;
     return dladdr(address, &found) && found.dli_fname ? basename(found.dli_fname) : "?";
-}
-
-bool ls_is_inside_mpi(void *address)
-{
-    ls_module_kind kind = ls_module_kind_of(ls_module_at(address));
-    return kind == LS_MODULE_MPI || kind == LS_MODULE_LOCKSTEP;
 }

@@ -2,8 +2,6 @@
 #ifndef LS_MODULES_H
 #define LS_MODULES_H
 
-#include <stdbool.h>
-
 typedef enum {
     LS_MODULE_PROGRAM, /* the program, or any library that is not one of the kinds below */
     LS_MODULE_MPI,
@@ -17,8 +15,5 @@ ls_module_kind ls_module_kind_of(const char *name);
 
 /* The file name of the module at an address of this process, without its folder, or "?". */
 const char *ls_module_at(void *address);
-
-/* Whether an address of this process is in the code of an MPI or of Lockstep. */
-bool ls_is_inside_mpi(void *address);
 
 #endif

@@ -8,6 +8,7 @@
 #include "diagnosis/stacks/program/snapshot.h"
 
 #include "diagnosis/stacks/proc.h"
+#include "shm_layer/clock.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -39,9 +40,7 @@ struct ls_snapshots {
 
 static double now(void)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
+    return (double)ls_now() / (double)LS_SECOND;
 }
 
 static void pause_longer(unsigned *microseconds)

@@ -2,6 +2,7 @@
 
 #include "diagnosis/stacks/proc.h"
 #include "diagnosis/stacks/where/allocate.h"
+#include "shm_layer/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -11,7 +12,6 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum { MOST_AT_ONCE = 64, POLL_MICROSECONDS = 2000, GRACE_MILLISECONDS = 1000 };
@@ -26,9 +26,7 @@ typedef struct {
 
 static long long milliseconds(void)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec * 1000LL + time.tv_nsec / 1000000;
+    return ls_now() / LS_MILLISECOND;
 }
 
 static void start(const command_set *commands, slot *command, size_t index, int seconds)
